@@ -1,9 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 
 #include "acr/matrix.hpp"
+#include "base/shared_number.hpp"
 #include "base/buffer.hpp"
 #include "sparse/row_runs.hpp"
 
@@ -23,13 +23,13 @@ class EntryFinder {
   T operator()(Index row, Index column) {
     const Index* begin = column_ + start_[row];
     const Index* end = column_ + start_[row + 1];
-    const std::atomic_ref next(next_[row]);
-    const Index* found = begin + next.load(std::memory_order_relaxed);
+    SharedNumber next(next_[row]);
+    const Index* found = begin + next.load();
     if (found == end || *found != column) {
       found = std::lower_bound(begin, end, column);
       if (found == end || *found != column) return T{};
     }
-    next.store(static_cast<Index>(found + 1 - begin), std::memory_order_relaxed);
+    next.store(static_cast<Index>(found + 1 - begin));
     return value_[found - column_];
   }
 

@@ -1,10 +1,10 @@
 #include "layout/dissection/places.hpp"
 
 #include <algorithm>
-#include <atomic>
 #include <bit>
 #include <utility>
 
+#include "base/shared_number.hpp"
 #include "base/tasks.hpp"
 #include "layout/dissection/patches.hpp"
 #include "machine/allocation.hpp"
@@ -35,10 +35,8 @@ Buffer<Index> first_users(std::span<Front* const> planes, Index nodes) {
   for_each_row(nodes, [&](Index v) { first[v] = count; });
   const auto claim_wall = [&](Index p) {
     for (const Index v : planes[p]->wall) {
-      const std::atomic_ref user(first[v]);
-      Index known = user.load(std::memory_order_relaxed);
-      while (p < known && !user.compare_exchange_weak(known, p, std::memory_order_relaxed)) {
-      }
+      SharedNumber user(first[v]);
+      for (Index known = user.load(); p < known && !user.replace(known, p);) known = user.load();
     }
   };
   for_each_row(count, claim_wall, kPlaneRun);
