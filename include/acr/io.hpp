@@ -33,7 +33,8 @@ struct ReadOptions {
 ACR_API AnyCsrMatrix read_matrix(const std::filesystem::path& path, const ReadOptions& options = {});
 
 /// For one of several processes: run number `part` of `parts` runs of consecutive rows, without holding the others.
-/// That works for Matrix Market coordinates and for CSR in .npz. Any other file gives nothing.
+/// That works for Matrix Market coordinates, Harwell-Boeing, unpacked sparse PETSc files, and CSR, CSC and COO in .npz.
+/// Any other file gives nothing.
 ACR_API std::optional<AnyCsrMatrix> read_matrix_rows(const std::filesystem::path& path, int part, int parts,
                                                      const ReadOptions& options = {});
 

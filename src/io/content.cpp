@@ -62,6 +62,14 @@ double Array::entries() const {
   return count;
 }
 
+Interval Request::balanced_rows(const std::vector<Offset>& start) const {
+  const auto first_row = [&](int which) -> Offset {
+    if (which == parts) return std::ssize(start) - 1;
+    return std::ranges::lower_bound(start, start.back() / parts * which) - start.begin();
+  };
+  return {first_row(part), first_row(part + 1)};
+}
+
 void Request::admit(const Triplets& shape, Offset entries, Mirror mirror) const {
   if (parts > 1) throw WholeOnly();
   admit_part(shape, entries, mirror);
@@ -168,11 +176,11 @@ void check_starts(const std::vector<Offset>& start, Offset base, Offset entries)
   if (start.back() - base != entries) refuse("the pointers cover {} entries, not {}", start.back() - base, entries);
 }
 
-std::vector<Index> expand_starts(const std::vector<Offset>& start, Offset base, Offset entries) {
-  check_starts(start, base, entries);
+std::vector<Index> expand_starts(const std::vector<Offset>& start, Interval lines) {
+  const Offset end = std::min(lines.end, std::ssize(start) - 1);
   std::vector<Index> index;
-  reserve_large(index, entries);
-  for (std::size_t i = 1; i < start.size(); ++i) index.resize(start[i] - base, static_cast<Index>(i - 1));
+  reserve_large(index, start[end] - start[lines.first]);
+  for (Offset i = lines.first; i < end; ++i) index.resize(start[i + 1] - start[lines.first], static_cast<Index>(i));
   return index;
 }
 

@@ -68,6 +68,11 @@ struct Request {
   int part = 0;   ///< which run of a matrix's rows is wanted,
   int parts = 1;  ///< of so many
 
+  /// The wanted one of runs that have about as many rows each.
+  [[nodiscard]] Interval even_rows(Offset all) const { return {all * part / parts, all * (part + 1) / parts}; }
+  /// The wanted one of runs that have about as many entries each, given where the rows start.
+  [[nodiscard]] Interval balanced_rows(const std::vector<Offset>& start) const;
+
   /// Throws if a sparse matrix of this size is past a limit, or does not fit in memory while it is converted.
   void admit(const Triplets& shape, Offset entries, Mirror mirror = Mirror::none) const;
   /// The same for a reader that keeps only the wanted part. The other one throws `WholeOnly` if there are several.
@@ -88,8 +93,8 @@ void set_order(Array& array, bool first_axis_fastest);
 /// Throws unless the starts of compressed rows or columns rise from `base` and cover the entries.
 void check_starts(const std::vector<Offset>& start, Offset base, Offset entries);
 
-/// Turns the starts of compressed rows or columns into the row or column of each entry.
-std::vector<Index> expand_starts(const std::vector<Offset>& start, Offset base, Offset entries);
+/// Turns checked starts of compressed rows or columns into the row or column of each entry of some of them.
+std::vector<Index> expand_starts(const std::vector<Offset>& start, Interval lines = {});
 
 /// Checks that a row or column is within the matrix, and counts it from 0.
 Index checked_row(Offset row, Offset base, const Triplets& shape);

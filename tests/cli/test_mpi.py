@@ -36,7 +36,7 @@ def test_a_complex_file_is_solved_for_its_adjoint(system):
     assert residual(a.conj().T, read("x.mtx"), b) <= 1e-8
 
 
-@pytest.mark.parametrize("name", ["general.mtx", "hermitian.mtx", "csr.npz", "csc.npz"])
+@pytest.mark.parametrize("name", ["general.mtx", "hermitian.mtx", "csr.npz", "csc.npz", "bsr.npz"])
 def test_each_process_reads_its_rows_of_a_file_where_the_format_allows(system, name):
     a, b = (1 + 0.5j) * system[0], system[1]
     a = (a + a.conj().T).tocsr() if name == "hermitian.mtx" else a

@@ -1,4 +1,5 @@
-// io_convert matrix|dense|field INPUT OUTPUT [rows=N] [memory=BYTES] [petsc_values=N] [nx=N ny=N nz=N dofs=N]
+// io_convert matrix|dense|field INPUT OUTPUT [rows=N] [memory=BYTES] [petsc_values=N] [part=N parts=N]
+//            [nx=N ny=N nz=N dofs=N]
 #include <cstdio>
 #include <string>
 
@@ -18,7 +19,11 @@ void convert(std::span<char*> args) {
   const acr::ReadOptions reading{option("memory"), option("rows"), {}, acr::PetscValues{size("petsc_values", 0)}};
   const acr::WriteOptions writing{{size("nx", 0), size("ny", 1), size("nz", 1)}, size("dofs", 1)};
   const std::string kind = args[1];
-  if (kind == "matrix") {
+  if (option("parts")) {
+    const auto rows = acr::read_matrix_rows(args[2], size("part", 0), size("parts", 1), reading);
+    if (!rows) throw acr::BadInput("the file can only be read whole");
+    std::visit([&](const auto& a) { acr::write_matrix(args[3], a.view()); }, *rows);
+  } else if (kind == "matrix") {
     std::visit([&](const auto& a) { acr::write_matrix(args[3], a.view()); }, acr::read_matrix(args[2], reading));
   } else if (kind == "dense") {
     std::visit([&](const auto& x) { acr::write_dense(args[3], x.view(), writing); }, acr::read_dense(args[2], reading));

@@ -34,17 +34,18 @@ double decode_number(const char* bytes, const NumberType& type) {
 }
 
 std::vector<double> read_numbers(Source& source, const NumberType& type, Offset count, std::string_view what,
-                                 Interval kept) {
+                                 Interval kept, const NumberFilter& filter) {
   constexpr Offset kRun = 1 << 14;
   std::vector<double> numbers;
   // Reserved pages cost nothing until data arrives, so a false header does no harm.
-  reserve_large(numbers, std::min(count, kept.end - kept.first));
+  if (!filter) reserve_large(numbers, std::min(count, kept.end - kept.first));
   std::string raw;
   for (Offset first = 0; first < count; first += kRun) {
     raw.resize(std::min(kRun, count - first) * type.bytes);
     source.read_exactly(raw, what);
     for (Offset k = std::max(first, kept.first), end = std::min({first + kRun, count, kept.end}); k < end; ++k) {
-      numbers.push_back(decode_number(&raw[(k - first) * type.bytes], type));
+      const double number = decode_number(&raw[(k - first) * type.bytes], type);
+      if (!filter || filter(k, number)) numbers.push_back(number);
     }
   }
   return numbers;

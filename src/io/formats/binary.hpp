@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,10 +21,13 @@ struct NumberType {
 
 double decode_number(const char* bytes, const NumberType& type);
 
+/// Says whether to keep the number at a place.
+using NumberFilter = std::function<bool(Offset place, double number)>;
+
 /// The caller has checked `count` against its budget. `what` names the numbers in a message. All are read, but
-/// only those in `kept` are returned.
+/// only those in `kept` are returned, and of those only the ones that pass the filter if there is one.
 std::vector<double> read_numbers(Source& source, const NumberType& type, Offset count, std::string_view what,
-                                 Interval kept = {});
+                                 Interval kept = {}, const NumberFilter& filter = {});
 
 /// Throws unless the number is whole.
 Offset to_whole(double number);
@@ -36,7 +40,9 @@ struct NpyHeader {
 
 NpyHeader read_npy_header(Source& source);
 Array read_npy_data(Source& source, NpyHeader header, const Request& request);
-/// Some values of an array with one axis, which the caller has checked against its budget.
-std::vector<double> read_npy_run(Source& source, const NpyHeader& header, Interval kept);
+/// Some values of an array with one axis, which the caller has checked against its budget. The filter sees both
+/// parts of a complex value.
+std::vector<double> read_npy_run(Source& source, const NpyHeader& header, Interval kept,
+                                 const NumberFilter& filter = {});
 
 }  // namespace acr

@@ -63,7 +63,7 @@ BoeingHeader read_boeing_header(Lines& lines, const Request& request) {
   parse_type_line(line, header);
   lines.source().require(1.0 * header.shape.cols + static_cast<double>(header.entries),
                          fmt::format("{} columns and {} entries", header.shape.cols, header.entries));
-  request.admit(header.shape, header.entries, header.mirror);
+  request.admit_part(header.shape, header.entries, header.mirror);
 
   // Only Harwell-Boeing has a fifth count, of the lines of right-hand sides.
   std::string_view counts = line_counts;
@@ -86,12 +86,40 @@ BoeingHeader read_boeing_header(Lines& lines, const Request& request) {
   return header;
 }
 
-std::vector<double> read_reals(Lines& lines, const FortranFormat& format, Offset count) {
+/// Of `count` numbers, the `kept` many whose places are wanted.
+template <class Wanted>
+std::vector<double> read_reals(Lines& lines, const FortranFormat& format, Offset count, Offset kept,
+                               const Wanted& wanted) {
   std::vector<double> values;
-  reserve_large(values, count);
-  read_fields(lines, format, count, "values",
-              [&](std::string_view field, const FortranField& form) { values.push_back(parse_field(field, form)); });
+  reserve_large(values, kept);
+  Offset place = 0;
+  read_fields(lines, format, count, "values", [&](std::string_view field, const FortranField& form) {
+    if (wanted(place++)) values.push_back(parse_field(field, form));
+  });
   return values;
+}
+
+/// Gives `a` the places of the entries that its wanted rows need, and returns which of the file's those are.
+std::vector<bool> read_places(Lines& lines, const BoeingHeader& header, Offset room, Triplets& a) {
+  std::vector<Offset> start;
+  read_fields(
+      lines, header.formats[0], Offset{a.cols} + 1, "column pointers",
+      [&](std::string_view field, const FortranField&) { start.push_back(parse_whole(field, "column pointer")); });
+  check_starts(start, 1, header.entries);
+  reserve_large(a.row, room);
+  reserve_large(a.column, room);
+  std::vector<bool> wanted;
+  Index j = 0;
+  read_fields(lines, header.formats[1], header.entries, "row numbers",
+              [&](std::string_view field, const FortranField&) {
+                const Index i = checked_row(parse_whole(field, "row"), 1, a);
+                while (start[j + 1] - 1 <= std::ssize(wanted)) ++j;
+                wanted.push_back(a.wanted_rows.has(i) || (header.mirror != Mirror::none && a.wanted_rows.has(j)));
+                if (!wanted.back()) return;
+                a.row.push_back(i);
+                a.column.push_back(j);
+              });
+  return wanted;
 }
 
 }  // namespace
@@ -114,27 +142,21 @@ Content read_harwell_boeing(Lines& lines, const Request& request) {
   if (!wants_matrix && header.right_sides == 0) refuse("this Harwell-Boeing file has no full right-hand sides");
 
   Triplets a = header.shape;
-  std::vector<Offset> start;
-  read_fields(
-      lines, header.formats[0], Offset{a.cols} + 1, "column pointers",
-      [&](std::string_view field, const FortranField&) { start.push_back(parse_whole(field, "column pointer")); });
-  check_starts(start, 1, header.entries);
-  reserve_large(a.row, header.entries);
-  read_fields(lines, header.formats[1], header.entries, "row numbers",
-              [&](std::string_view field, const FortranField&) {
-                a.row.push_back(checked_row(parse_whole(field, "row"), 1, a));
-              });
-  a.column = expand_starts(start, 1, header.entries);
-  a.value =
-      header.is_pattern ? std::vector(a.row.size(), 1.0) : read_reals(lines, header.formats[2], a.size() * a.width());
+  a.wanted_rows = request.even_rows(a.rows);
+  const std::vector<bool> wanted = read_places(lines, header, header.entries / request.parts, a);
+  a.value = header.is_pattern ? std::vector(a.row.size(), 1.0)
+                              : read_reals(lines, header.formats[2], header.entries * a.width(), a.size() * a.width(),
+                                           [&](Offset place) { return wanted[place / a.width()]; });
   if (wants_matrix) {
     lines.number() = 0;
     complete(a, header.mirror);
+    keep_wanted_rows(a);
     return a;
   }
   Array b{{a.rows, header.right_sides}, a.complex, true};
   lines.source().require(b.entries(), fmt::format("{} right-hand sides", header.right_sides));
-  b.value = read_reals(lines, header.formats[3], request.admit(b) * b.width());
+  const Offset count = request.admit(b) * b.width();
+  b.value = read_reals(lines, header.formats[3], count, count, [](Offset /*place*/) { return true; });
   return b;
 }
 

@@ -114,7 +114,7 @@ Content read_matrix_market(Lines& lines, const Request& request) {
     return array;
   }
   banner.is_sparse ? request.admit_part(a, count, banner.mirror) : request.admit(a, count, banner.mirror);
-  a.wanted_rows = {Offset{a.rows} * request.part / request.parts, Offset{a.rows} * (request.part + 1) / request.parts};
+  a.wanted_rows = request.even_rows(a.rows);
   // A part may have more than its share of the entries, and room that is not used costs nothing.
   const Offset room = (banner.mirror == Mirror::none ? count : 2 * count) / std::max(request.parts / 2, 1);
   reserve_large(a.row, room);

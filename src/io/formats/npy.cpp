@@ -80,12 +80,13 @@ NpyHeader read_npy_header(Source& source) {
   return header;
 }
 
-std::vector<double> read_npy_run(Source& source, const NpyHeader& header, Interval kept) {
+std::vector<double> read_npy_run(Source& source, const NpyHeader& header, Interval kept, const NumberFilter& filter) {
   const Array& array = header.array;
   const NumberType type = parse_type(header.type);
   source.require(array.entries() * array.width() * type.bytes, fmt::format("{:.0f} values", array.entries()));
-  std::vector<double> values = read_numbers(source, type, static_cast<Offset>(array.entries()) * array.width(),
-                                            "the array", {kept.first * array.width(), kept.end * array.width()});
+  std::vector<double> values =
+      read_numbers(source, type, static_cast<Offset>(array.entries()) * array.width(), "the array",
+                   {kept.first * array.width(), kept.end * array.width()}, filter);
   if (!source.peek(1).empty()) refuse("more data follows the {:.0f} values that the header promises", array.entries());
   return values;
 }

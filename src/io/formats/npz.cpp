@@ -18,6 +18,8 @@ class SparseArchive {
     read_shape();
     if (format == "csr" && request_.parts > 1) {
       read_some_rows();
+    } else if ((format == "csc" || format == "coo") && request_.parts > 1 && a_.rows > 1) {
+      sift_rows(format == "csc");
     } else if (format == "csr" || format == "csc" || format == "bsr") {
       read_compressed(format);
     } else if (format == "coo") {
@@ -114,11 +116,7 @@ class SparseArchive {
   void read_some_rows() {
     const Offset stored = admit_data(*zip_.open("data.npy"), 1, true).array.shape[0];
     const std::vector<Offset> start = read_starts(a_.rows, stored);
-    const auto first_row = [&](int part) -> Offset {
-      if (part == request_.parts) return a_.rows;
-      return std::ranges::lower_bound(start, start.back() / request_.parts * part) - start.begin();
-    };
-    const Interval rows = a_.wanted_rows = {first_row(request_.part), first_row(request_.part + 1)};
+    const Interval rows = a_.wanted_rows = request_.balanced_rows(start);
     const Interval entries{start[rows.first], start[rows.end]};
     const auto indices = zip_.open("indices.npy");
     const NpyHeader header = check_list(*indices, "indices", stored, stored);
@@ -127,8 +125,35 @@ class SparseArchive {
       a_.column.push_back(checked_column(to_whole(j), 0, a_));
     const auto data = zip_.open("data.npy");
     a_.value = read_npy_run(*data, read_npy_header(*data), entries);
-    reserve_large(a_.row, entries.end - entries.first);
-    for (Offset i = rows.first; i < rows.end; ++i) a_.row.resize(start[i + 1] - entries.first, static_cast<Index>(i));
+    a_.row = expand_starts(start, rows);
+  }
+
+  /// The same where the rows are mixed. One bit for each entry says whether it is wanted.
+  void sift_rows(bool by_column) {
+    const Offset stored = admit_data(*zip_.open("data.npy"), 1, true).array.shape[0];
+    const std::vector<Offset> start = by_column ? read_starts(a_.cols, stored) : std::vector<Offset>{stored};
+    const auto sift = [&](const std::string& name, const NumberFilter& filter) {
+      const auto member = zip_.open(name + ".npy");
+      const NpyHeader header = name == "data" ? read_npy_header(*member) : check_list(*member, name, stored, stored);
+      return read_npy_run(*member, header, {0, start.back()}, filter);
+    };
+    a_.wanted_rows = request_.even_rows(a_.rows);
+    std::vector<bool> wanted;
+    const auto is_wanted = [&](Offset /*place*/, double row) -> bool {
+      return wanted.emplace_back(a_.wanted_rows.has(checked_row(to_whole(row), 0, a_)));
+    };
+    for (const double i : sift(by_column ? "indices" : "row", is_wanted)) a_.row.push_back(static_cast<Index>(i));
+    if (by_column) {
+      for (Index j = 0; j < a_.cols; ++j) {
+        a_.column.insert(a_.column.end(), std::count(wanted.begin() + start[j], wanted.begin() + start[j + 1], true),
+                         j);
+      }
+    } else {
+      for (const double j : sift("col", [&](Offset place, double /*column*/) -> bool { return wanted[place]; })) {
+        a_.column.push_back(checked_column(to_whole(j), 0, a_));
+      }
+    }
+    a_.value = sift("data", [&](Offset place, double /*value*/) -> bool { return wanted[place / a_.width()]; });
   }
 
   /// Rows or columns of blocks, which are 1 x 1 except in bsr.
@@ -149,7 +174,7 @@ class SparseArchive {
     std::vector<Index> inner = read_indices(shape[0], blocks, by_column, width);
     a_.value = read_data(axes).value;
     a_.value.resize(blocks * height * width * a_.width());
-    std::vector<Index> outer = expand_starts(start, 0, blocks);
+    std::vector<Index> outer = expand_starts(start);
     a_.row = std::move(by_column ? inner : outer);
     a_.column = std::move(by_column ? outer : inner);
     if (height * width > 1) expand_blocks(static_cast<Index>(height), static_cast<Index>(width));

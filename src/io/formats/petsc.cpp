@@ -16,6 +16,8 @@ constexpr double kFirstClass = 1211211;
 constexpr double kLastClass = 1211230;
 /// In place of the number of entries: all of them follow, row by row.
 constexpr Offset kDenseMark = -1;
+/// A process that reads a part of the rows judges the type of the values by up to so many bytes.
+constexpr Offset kLongestSample = Offset{16} << 20;
 
 NumberType petsc_integer(int bytes) { return {NumberType::Kind::signed_integer, bytes, true}; }
 
@@ -88,20 +90,37 @@ class PetscReader {
     return static_cast<Index>(size);
   }
 
+  /// Some bytes that lie ahead. For a part of the rows they come straight from the file, so that few are ever held.
+  std::string_view look_ahead(Offset skipped, Offset count) {
+    if (request_.parts == 1) {
+      const std::string_view ahead = source_.peek(skipped + count);
+      return ahead.substr(std::min<std::size_t>(skipped, ahead.size()));
+    }
+    seen_.resize(std::min(count, kLongestSample));
+    seen_.resize(source_.read_at(source_.position() + skipped, seen_));
+    return seen_;
+  }
+
+  /// Whether the file ends after so many bytes, or goes on with another object.
+  bool ends_after(Offset length) {
+    if (length > 0 && look_ahead(length - 1, 1).empty()) return false;
+    const std::string_view next = look_ahead(length, integer_.bytes);
+    return next.empty() || starts_object(next, integer_.bytes);
+  }
+
   /// The file does not say which scalar type it holds. It is the one whose values end at the next object, or the end.
   /// `row_start` is empty unless they are those of a sparse matrix.
-  std::vector<double> read_values(Offset count, std::span<const Offset> row_start, bool& complex) {
-    request_.budget.require(48.0 * static_cast<double>(count), fmt::format("{} PETSc values", count));
+  std::vector<double> read_values(Offset count, std::span<const Offset> row_start, bool& complex, Interval kept = {}) {
+    request_.budget.require(48.0 * static_cast<double>(count) / request_.parts, fmt::format("{} PETSc values", count));
     const bool automatic = request_.petsc_values == PetscValues::automatic;
     for (const ValueType& type : kValueTypes) {
       if (!automatic && type.name != request_.petsc_values) continue;
       const Offset length = count * type.bytes();
-      const std::string_view ahead = source_.peek(length + integer_.bytes);
-      if (std::ssize(ahead) == length ||
-          (std::ssize(ahead) > length && starts_object(ahead.substr(length), integer_.bytes))) {
-        if (automatic) check_type(ahead.substr(0, length), type.bytes(), row_start);
+      if (ends_after(length)) {
+        if (automatic) check_type(look_ahead(0, length), type.bytes(), row_start);
         complex = type.parts == 2;
-        return read_numbers(source_, {NumberType::Kind::real, type.part_bytes, true}, count * type.parts, "the values");
+        return read_numbers(source_, {NumberType::Kind::real, type.part_bytes, true}, count * type.parts, "the values",
+                            {kept.first * type.parts, kept.end * type.parts});
       }
       if (!automatic)
         refuse("the {} values do not have the length of the type that was asked for, {}", count, type.words);
@@ -116,7 +135,8 @@ class PetscReader {
           "the values seem to be doubles of which half are missing; the file is cut short, or else needs "
           "--petsc-values single");
     }
-    if (bytes == 8) float_pairs_.weigh(values, row_start);
+    const auto whole_rows = std::ranges::upper_bound(row_start, std::ssize(values) / bytes);
+    if (bytes == 8) float_pairs_.weigh(values, {row_start.begin(), whole_rows});
     if (bytes == 8 && float_pairs_.is_convincing()) {
       refuse(
           "the values seem to be complex in single precision, which a PETSc file does not tell from real doubles; give "
@@ -139,11 +159,12 @@ class PetscReader {
     a.rows = next_size();
     a.cols = next_size();
     const Offset count = next_integer();
+    if (request_.parts > 1 && (count == kDenseMark || !source_.seekable())) throw WholeOnly();
     if (count == kDenseMark) return read_array({a.rows, a.cols});
     if (count < 0) refuse("the number of entries is {}", count);
     source_.require(4.0 * a.rows + 8.0 * static_cast<double>(count),
                     fmt::format("{} rows and {} entries", a.rows, count));
-    request_.admit(a, count);
+    request_.admit_part(a, count);
 
     std::vector<Offset> start{0};
     for (const double length : read_numbers(source_, integer_, a.rows, "the row lengths")) {
@@ -152,17 +173,21 @@ class PetscReader {
       }
       start.push_back(start.back() + to_whole(length));
     }
-    for (const double j : read_numbers(source_, integer_, count, "the columns")) {
+    check_starts(start, 0, count);
+    a.wanted_rows = request_.balanced_rows(start);
+    const Interval entries{start[a.wanted_rows.first], start[a.wanted_rows.end]};
+    for (const double j : read_numbers(source_, integer_, count, "the columns", entries)) {
       a.column.push_back(checked_column(to_whole(j), 0, a));
     }
-    a.row = expand_starts(start, 0, count);
-    a.value = read_values(count, start, a.complex);
+    a.row = expand_starts(start, a.wanted_rows);
+    a.value = read_values(count, start, a.complex, entries);
     return a;
   }
 
   Source& source_;
   const Request& request_;
   NumberType integer_;
+  std::string seen_;
   FloatPairEvidence float_pairs_;  ///< of all the objects so far, which have one type
 };
 
