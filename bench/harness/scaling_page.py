@@ -1,16 +1,15 @@
 """The generated parts of docs/scaling.md."""
 
 import math
-from itertools import groupby
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from . import probes, suites
-from .cells import MISSING, NOT_RUN, edge, gigabytes, good, number, row, seconds, table, timed, title, total
+from . import suites
+from .cells import MISSING, NOT_RUN, edge, good, number, row, seconds, table, timed, title, total
 from .pages import Page, Part
 from .problems import is_application
 from .store import Record, Run
+from .suites import Case
 
 LARGEST = "largest_process_bytes"
 
@@ -19,20 +18,20 @@ def _factor(record: Record) -> float:
     return record["seconds"]["factor"]
 
 
-def _origin(simulated: Record) -> str:
-    return "recorded" if simulated["recorded_edge"] == edge(simulated["problem"]) else "extrapolated"
+def speedups(page: Page) -> str:
+    def line(runs: list[Run]) -> list[str]:
+        one, threads, processes = (good(page[run]) for run in runs)
+        if not (one and threads and processes):
+            return [title(runs[0].problem), NOT_RUN]
+        gains = [timed(total(one) / total(other), one, other) for other in (threads, processes)]
+        phases = [timed(one["seconds"][p] / processes["seconds"][p], one, processes) for p in ("analyze", "factor")]
+        return [title(one["problem"]), seconds(one), *gains, *phases, number(processes[LARGEST] / one[LARGEST])]
 
-
-def two_processes(page: Page) -> str:
-    runs = suites.speedup(page.quick)
-    one = good(page[runs[0]])
-
-    def figures(r: Record) -> list[str]:
-        cells = [*(seconds(r, phase) for phase in ("analyze", "factor", "solve", "total")), gigabytes(r, LARGEST)]
-        return [*cells, timed(total(one) / total(r), one, r), number(r[LARGEST] / one[LARGEST])] if one else cells
-
-    heading = "Processes | Order | Factor | Solve | Total | Largest peak GB | Speed-up | Share of one's peak"
-    return table(heading, [row([run.options["processes"]], page[run], figures) for run in runs])
+    heading = (
+        "System | One thread | Speed-up, two threads | Two processes | Their analysis | Their factorization"
+        " | Largest peak ÷ one's"
+    )
+    return table(heading, map(line, suites.speedups(page.quick)))
 
 
 def process_counts(page: Page) -> str:
@@ -59,7 +58,7 @@ def task_graphs(page: Page) -> str:
         whole = r["whole"]
         order = r["ordering"] + (", exact" if Run.of(r).options.get("blocks") == "dense" else "")
         cells = [order, number(whole["tasks"] / 1e3), timed(whole["work"], r), timed(whole["critical_path"], r)]
-        speedups = [timed(whole["work"] / whole["on_cores"][k], r) for k in (3, 5)]
+        speedups = [timed(whole["work"] / whole["on_cores"][k], r) for k in (2, 3)]
         return [*cells, _parallelism(whole, r), _parallelism(r["top_plane"], r), *speedups]
 
     def name(problem: str) -> str:
@@ -73,20 +72,15 @@ def task_graphs(page: Page) -> str:
 
 
 def critical_path(page: Page) -> str:
-    recorded = probes.recordings(page.store)
-
-    def cell(record: Record, level: int) -> str:
-        planes = [plane for plane in record["planes"] if plane["level"] == level]
-        work, path = sum(plane["factor"][0] for plane in planes), sum(plane["critical_path"] for plane in planes)
-        return timed(work / path, record) if planes else MISSING
-
-    levels = range(1 + max((plane["level"] for r in recorded.values() for plane in r["planes"]), default=-1))
-    rows = [[f"{size}³", *(cell(r, level) for level in levels)] for size, r in recorded.items()]
-    return table(" | ".join(["Grid", *(f"Level {level}" for level in levels)]), rows)
+    record = good(page[suites.task_graphs(page.quick)[0]])
+    if not record:
+        return "No recording is stored."
+    heading = " | ".join(["Grid", *(f"Level {level}" for level in range(len(record["levels"])))])
+    return table(heading, [[f"{edge(record['problem'])}³", *(_parallelism(cost, record) for cost in record["levels"])]])
 
 
 def task_charges(page: Page) -> str:
-    records = [r for run in suites.task_graphs(page.quick) + suites.recordings(page.quick) if (r := good(page[run]))]
+    records = [r for run in suites.task_graphs(page.quick) if (r := good(page[run]))]
     if not records:
         return "No recordings are stored."
     task, handover = (
@@ -96,52 +90,49 @@ def task_charges(page: Page) -> str:
     return f"In these recordings a task was charged {task}, and a handover {handover}."
 
 
-def extrapolation(page: Page) -> str:
-    recorded = probes.recordings(page.store)
-    if len(recorded) < 2:
-        return "Too few sizes are recorded."
-    small, large = min(recorded), max(recorded)
-    powers = probes.growth_powers(recorded[small], recorded[large])
-    sent, work, shared, sweeps = (number(float(powers[column])) for column in (0, 2, 7, 8))
-    return (
-        f"From {small}³ to {large}³, a mean plane's work grew as the edge to the power {work}, its time on 32 cores to "
-        f"the power {shared}, its sweeps to the power {sweeps}, and its messages to the power {sent}."
-    )
+def _simulated(page: Page, ordering: str, case: Case) -> Record | None:
+    record = good(page[suites.simulation(ordering, page.quick)])
+    if not record:
+        return None
+    figures = next(each for each in record["cases"] if (each["edge"], each["nodes"], each["cores"]) == case)
+    recorded = any(each["edge"] == case.edge for each in record["recorded"])
+    return figures | {"other_load": record["other_load"], "origin": "recorded" if recorded else "extrapolated"}
 
 
 def model_check(page: Page) -> str:
     def compared(model: float, truth: float, *sources: Record) -> str:
         return f"{timed(model, *sources)} ÷ {timed(truth, *sources)} = {number(model / truth)}"
 
-    def line(simulated: Run, real: Run) -> list[str]:
-        model, truth = good(page[simulated]), good(page[real])
-        cells = [title(real.problem), *simulated.options.values()]
+    def line(ordering: str, case: Case, real: Run) -> list[str]:
+        model, truth = _simulated(page, ordering, case), good(page[real])
+        cells = [title(real.problem), ordering, str(case.nodes), str(case.cores)]
         if not (model and truth):
             return [*cells, NOT_RUN]
-        cells += [compared(model["seconds"][p], truth["seconds"][p], model, truth) for p in ("factor", "solve")]
-        top = probes.recordings(page.store)[edge(real.problem)]["top_plane"]["on_cores"]
-        return [*cells, compared(top[int(simulated.options["cores"]) - 1], truth["by_level"][-1]["seconds"], truth)]
+        return cells + [compared(model["seconds"][p], truth["seconds"][p], model, truth) for p in ("factor", "solve")]
 
-    def whole(recorded: Run) -> list[str]:
-        model, truth = good(page[recorded]), good(page[Run(recorded.problem, "acr", recorded.settings, "own")])
-        cells = [title(recorded.problem), "1", "2"]
+    def whole(recorded: Run, real: Run) -> list[str]:
+        model, truth = good(page[recorded]), good(page[real])
         if not (model and truth):
-            return [*cells, NOT_RUN]
-        return [*cells, compared(model["whole"]["on_cores"][1], _factor(truth), model, truth), MISSING, MISSING]
+            return [title(real.problem), NOT_RUN]
+        factor = compared(model["whole"]["on_cores"][1], _factor(truth), model, truth)
+        return [title(real.problem), model["ordering"], "1", "2", factor, MISSING]
 
-    rows = [line(*pair) for pair in suites.model_checks(page.quick).items()]
-    rows += [whole(run) for run in suites.task_graphs(page.quick) if not run.settings]
-    return table("System | Processes | Threads | Factor | Solve | Top plane", rows)
+    rows = [line(order, *pair) for order in suites.ORDERINGS for pair in suites.model_checks(order, page.quick).items()]
+    rows += [whole(*pair) for pair in suites.on_two_threads(page.quick).items()]
+    return table("System | Order | Processes | Threads | Factor | Solve", rows)
 
 
-def _strong_series(page: Page) -> list[list[Record]]:
-    records = [r for run in suites.strong_scaling(page.quick) if (r := good(page[run]))]
-    return [list(series) for _, series in groupby(records, lambda r: r["problem"])]
+def _strong_series(page: Page) -> dict[str, list[Record]]:
+    series = {}
+    for cases in suites.strong_scaling(page.quick):
+        for ordering in suites.ORDERINGS:
+            if records := [r for case in cases if (r := _simulated(page, ordering, case))]:
+                series[f"{cases[0].edge}³, {ordering}, {records[0]['origin']}"] = records
+    return series
 
 
 def strong_scaling(page: Page) -> str:
     series = _strong_series(page)
-    names = [f"{edge(s[0]['problem'])}³, {_origin(s[0])}" for s in series]
 
     def cell(records: list[Record], k: int) -> str:
         if k >= len(records):
@@ -149,20 +140,20 @@ def strong_scaling(page: Page) -> str:
         phases = " + ".join(seconds(records[k], phase) for phase in ("factor", "solve"))
         return f"{phases} ({number(total(records[0]) / total(records[k]))}×)"
 
-    rows = [[str(2**k), *(cell(s, k) for s in series)] for k in range(max(map(len, series), default=0))]
-    return table(" | ".join(["Simulated nodes", *names]), rows)
+    counts = range(max(map(len, series.values()), default=0))
+    rows = [[str(2**k), *(cell(records, k) for records in series.values())] for k in counts]
+    return table(" | ".join(["Simulated nodes", *series]), rows)
 
 
 def strong_scaling_plot(page: Page) -> str:
     figure = Figure((5.5, 3.8), layout="constrained")
     panel = figure.subplots()
-    for records in _strong_series(page):
-        nodes = 2 ** np.arange(len(records))
-        label = f"{edge(records[0]['problem'])}³, {_origin(records[0])} tasks"
+    for label, records in _strong_series(page).items():
+        nodes = [r["nodes"] for r in records]
         (line,) = panel.loglog(nodes, [total(r) for r in records], "o-", label=label)
-        panel.loglog(nodes, total(records[0]) / nodes, ":", color=line.get_color())
+        panel.loglog(nodes, [total(records[0]) / count for count in nodes], ":", color=line.get_color())
         panel.set_xticks(nodes, map(str, nodes))
-        panel.legend()
+        panel.legend(fontsize="small")
     panel.set(
         title="Simulated (dotted: ideal)",
         xlabel=f"nodes of {suites.NODE_CORES} cores",
@@ -173,24 +164,23 @@ def strong_scaling_plot(page: Page) -> str:
 
 
 def weak_scaling(page: Page) -> str:
-    def figures(r: Record) -> list[str]:
-        cores = math.prod(map(int, Run.of(r).options.values()))
-        busy = 100 * r["core_seconds"] / (cores * _factor(r))
-        return [_origin(r), seconds(r, "factor"), seconds(r, "solve"), number(busy), number(r["message_bytes"] / 1e9)]
+    def line(ordering: str, case: Case) -> list[str]:
+        cells = [f"{case.edge}³", ordering, str(case.nodes)]
+        if not (r := _simulated(page, ordering, case)):
+            return [*cells, NOT_RUN]
+        busy = 100 * r["core_seconds"] / (case.nodes * case.cores * _factor(r))
+        return [*cells, seconds(r, "factor"), seconds(r, "solve"), number(busy), number(r["message_bytes"] / 1e9)]
 
-    rows = [
-        row([title(run.problem), run.options["nodes"]], page[run], figures) for run in suites.weak_scaling(page.quick)
-    ]
-    return table("System | Simulated nodes | Task times | Factor | Solve | % of the cores busy | GB sent", rows)
+    rows = [line(ordering, case) for ordering in suites.ORDERINGS for case in suites.weak_scaling(page.quick)]
+    return table("Grid | Order | Simulated nodes | Factor | Solve | % of the cores busy | GB sent", rows)
 
 
 PARTS: list[Part] = [
-    two_processes,
+    speedups,
     process_counts,
     task_graphs,
     critical_path,
     task_charges,
-    extrapolation,
     model_check,
     strong_scaling,
     strong_scaling_plot,

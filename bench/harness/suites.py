@@ -1,6 +1,7 @@
 """Which runs there are."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from applications import APPLICATIONS
 
@@ -12,6 +13,7 @@ from .store import Run
 OWN_PROGRAMS = ("acr", *PROBES)
 MACHINE = Run("machine", "machine")
 NODE_CORES = 32
+ORDERINGS = ("planes", "dissection")
 PROCESS_COUNTS = (1, 2, 3, 7, 24)
 ACCURACIES = ("1e-2", "1e-3", "1e-4", "1e-6")
 LARGE = ("seismic", "fdfd", "dc", "topopt", "solid_p2")
@@ -21,6 +23,14 @@ EDGE_ELEMENTS = ("csem", "nedelec")
 QUICK_APPLICATIONS = ("seismic", "topopt")
 QUICK_UNKNOWNS = 1500
 BLOCK_COLUMNS = 32
+
+
+class Case(NamedTuple):
+    """A cube on a simulated cluster."""
+
+    edge: int
+    nodes: int
+    cores: int = NODE_CORES
 
 
 def _with_peers(runs: Iterable[Run]) -> list[Run]:
@@ -136,67 +146,76 @@ def paper(quick: bool) -> list[Run]:
     return [run for part in parts for run in part(quick)]
 
 
-def _on_processes(size: int, counts: Iterable[int]) -> list[Run]:
-    return [_by_planes(f"lognormal-{size}", f"threads=1 processes={count}") for count in counts]
+def _in_order(ordering: str, size: int, settings: str) -> Run:
+    return Run(f"lognormal-{size}", "acr", f"ordering={ordering} {settings}", "own")
 
 
-def speedup(quick: bool) -> list[Run]:
-    return _on_processes(16 if quick else 96, (1, 2))
+def _checked_size(quick: bool) -> int:
+    return 24 if quick else 96
+
+
+def model_checks(ordering: str, quick: bool) -> dict[Case, Run]:
+    """Simulated runs, and the real ones that they should match."""
+    size = _checked_size(quick)
+    return {
+        Case(size, processes, threads): _in_order(ordering, size, f"threads={threads} processes={processes}")
+        for processes, threads in ((1, 1), (2, 1), (1, 2))
+    }
+
+
+def speedups(quick: bool) -> list[list[Run]]:
+    """For each system, the runs on one thread, on two threads and on two processes."""
+    ways = ("threads=1", "threads=2", "threads=1 processes=2")
+    names = _applications(("solid_p2", "acoustics_p2", "stokes", "seismic", "elastic_wave"), "medium", quick)
+    return [[Run(name, "acr", way, "own") for way in ways] for name in names]
 
 
 def process_counts(quick: bool) -> list[Run]:
-    return _on_processes(16 if quick else 48, PROCESS_COUNTS[:3] if quick else PROCESS_COUNTS)
-
-
-def on_threads(quick: bool) -> list[Run]:
-    return [_by_planes(f"lognormal-{size}", "threads=2", "ones") for size in ((16,) if quick else (96, 128))]
-
-
-def _recorded_planes(size: int) -> Run:
-    return Run(f"lognormal-{size}", "tasks", "ordering=planes")
-
-
-def recordings(quick: bool) -> list[Run]:
-    return [_recorded_planes(size) for size in ((8, 16) if quick else (96, 128, 192))]
+    counts = PROCESS_COUNTS[:3] if quick else PROCESS_COUNTS
+    return [_in_order("planes", 16 if quick else 48, f"threads=1 processes={count}") for count in counts]
 
 
 def task_graphs(quick: bool) -> list[Run]:
-    """The recordings that are simulated whole, on the cores of one node."""
-    size = 16 if quick else 128
+    """The recordings that are simulated whole, on the cores of one node. The first is in the paper's order."""
+    cubes = [Run(f"lognormal-{16 if quick else 128}", "tasks", f"ordering={ordering}") for ordering in ORDERINGS]
     applications = [Run(name, "tasks") for name in _applications(("seismic", "solid_p2"), "large", quick)]
     exact = [
         Run(name, "tasks", "ordering=dissection blocks=dense") for name in _applications(["seismic"], "medium", quick)
     ]
-    return [_recorded_planes(size), Run(f"lognormal-{size}", "tasks", "ordering=dissection"), *applications, *exact]
+    return [*cubes, *applications, *exact]
 
 
-def _simulated(size: int, nodes: int, cores: int = NODE_CORES) -> Run:
-    return Run(f"lognormal-{size}", "replay", f"nodes={nodes} cores={cores}")
+def on_two_threads(quick: bool) -> dict[Run, Run]:
+    """Some of those recordings, and the real runs that they should match."""
+    return {run: Run(run.problem, "acr", "threads=2", "own") for run in task_graphs(quick) if not run.settings}
 
 
-def model_checks(quick: bool) -> dict[Run, Run]:
-    """Simulated runs, and the real ones that they should match."""
-    size = 16 if quick else 96
-    pairs = {_simulated(size, nodes, 1): real for nodes, real in zip((1, 2), speedup(quick), strict=True)}
-    return pairs | {_simulated(edge(real.problem), 1, 2): real for real in on_threads(quick)}
+def strong_scaling(quick: bool) -> list[list[Case]]:
+    """For the larger recorded cube, and for an extrapolated one."""
+    most = {40: 4, 64: 4} if quick else {192: 64, 512: 256}
+    return [[Case(size, 2**k) for k in range(nodes.bit_length())] for size, nodes in most.items()]
 
 
-def strong_scaling(quick: bool) -> list[Run]:
-    sizes = (16, 32) if quick else (128, 256, 512)
-    return [_simulated(size, 2**k) for size in sizes for k in range(9) if 2**k <= size / 2]
+def weak_scaling(quick: bool) -> list[Case]:
+    return [Case(32, 1), Case(64, 8)] if quick else [Case(128 * 2**k, 4 * 8**k) for k in range(3)]
 
 
-def weak_scaling(quick: bool) -> list[Run]:
-    return (
-        [_simulated(16 * 2**k, 8**k) for k in (0, 1)]
-        if quick
-        else [_simulated(128 * 2**k, 4 * 8**k) for k in (0, 1, 2)]
-    )
+def simulation(ordering: str, quick: bool) -> Run:
+    """One run records two cubes, and plays all the cases."""
+    strong = strong_scaling(quick)
+    cases = {*model_checks(ordering, quick), *strong[0], *strong[1], *weak_scaling(quick)}
+    listed = ",".join(":".join(map(str, case)) for case in sorted(cases))
+    settings = f"ordering={ordering} smaller={_checked_size(quick)} cases={listed}"
+    return Run(f"lognormal-{strong[0][0].edge}", "replay", settings)
 
 
 def scaling(quick: bool) -> list[Run]:
-    measured = speedup(quick) + on_threads(quick) + process_counts(quick) + recordings(quick) + task_graphs(quick)
-    return [*measured, *model_checks(quick), *strong_scaling(quick), *weak_scaling(quick)]
+    runs = [run for ways in speedups(quick) for run in ways] + process_counts(quick)
+    for recorded in task_graphs(quick):
+        runs += filter(None, (recorded, on_two_threads(quick).get(recorded)))
+    for ordering in ORDERINGS:
+        runs += [*model_checks(ordering, quick).values(), simulation(ordering, quick)]
+    return runs
 
 
 SUITES: dict[str, Callable[[bool], list[Run]]] = {

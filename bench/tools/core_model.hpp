@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <bit>
 #include <numeric>
@@ -52,9 +53,9 @@ inline TaskCharges measure_charges() {
   return charges;
 }
 
-/// Consecutive tasks of a recording that belong to one part, as a recording of their own.
+/// Visits the consecutive tasks of a recording that have the same part, or the same step, as a recording of their own.
 template <class Visit>
-void for_each_part(const TaskRecording& all, const Visit& visit) {
+void for_each_run(const TaskRecording& all, int RecordedTask::*label, const Visit& visit) {
   TaskRecording part;
   auto next = all.awaited.begin();
   int first = 0;
@@ -66,9 +67,10 @@ void for_each_part(const TaskRecording& all, const Visit& visit) {
     }
     task.awaited = part.awaited.size() - before;
     part.tasks.push_back(task);
-    if (index + 1 < std::ssize(all.tasks) && all.tasks[index + 1].part == task.part) continue;
-    visit(task.part, part);
-    part = {};
+    if (index + 1 < std::ssize(all.tasks) && all.tasks[index + 1].*label == task.*label) continue;
+    visit(task.*label, part);
+    part.tasks.clear();
+    part.awaited.clear();
     first = index + 1;
   }
 }
@@ -129,5 +131,36 @@ class CoreModel {
   std::vector<std::size_t> follower_start_;
   std::vector<int> followers_;
 };
+
+inline constexpr std::array kCores = {1, 2, 8, 32};
+/// The seconds that some work takes on each of those numbers of cores.
+using Profile = std::array<double, kCores.size()>;
+
+/// Of some recordings that run one after another.
+struct Cost {
+  std::size_t tasks = 0;
+  double work = 0;
+  double critical_path = 0;
+  Profile on_cores = {};
+
+  void count(const TaskRecording& recording) {
+    tasks += recording.tasks.size();
+    work += recording.work();
+    critical_path += recording.critical_path();
+  }
+  void simulate(const TaskRecording& recording, TaskCharges charges) {
+    count(recording);
+    const CoreModel model(recording, charges);
+    for (std::size_t k = 0; k < kCores.size(); ++k) on_cores[k] += model.seconds_on(kCores[k]);
+  }
+};
+
+inline std::vector<Cost> plane_costs(const TaskRecording& recording, int planes, TaskCharges charges) {
+  std::vector<Cost> costs(planes);
+  for_each_run(recording, &RecordedTask::part, [&](int plane, const TaskRecording& tasks) {
+    if (plane != RecordedTask::kNoPart) costs.at(plane).simulate(tasks, charges);
+  });
+  return costs;
+}
 
 }  // namespace acr::bench

@@ -58,8 +58,18 @@ class Reader {
   }
 };
 
+class CountingWriter final : public Writer {
+ public:
+  void write(std::span<const std::byte> bytes) override { count_ += std::ssize(bytes); }
+  [[nodiscard]] Offset count() const { return count_; }
+
+ private:
+  Offset count_ = 0;
+};
+
 class BytesWriter final : public Writer {
  public:
+  void reserve(std::size_t bytes) { bytes_.reserve(bytes); }
   void write(std::span<const std::byte> bytes) override { bytes_.insert(bytes_.end(), bytes.begin(), bytes.end()); }
   Bytes take() { return std::move(bytes_); }
 

@@ -48,7 +48,7 @@ TaskRecording record_tasks(const std::function<void()>& work) {
 
 void TaskRecorder::open(std::span<const int> after) {
   recording_.awaited.insert(recording_.awaited.end(), after.begin(), after.end());
-  recording_.tasks.push_back({0, part_, static_cast<std::uint32_t>(after.size())});
+  recording_.tasks.push_back({0, part_, static_cast<std::uint32_t>(after.size()), step_});
   opened_ = Clock::now();
 }
 

@@ -8,6 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "acr/types.hpp"
+
 namespace acr {
 
 /// A stretch of work on one thread, between two points at which work is handed out or waited for.
@@ -17,6 +19,8 @@ struct RecordedTask {
   float seconds = 0;
   int part = kNoPart;         ///< see `run_as_part`
   std::uint32_t awaited = 0;  ///< how many earlier tasks it waits for
+  int step = 0;               ///< see `TaskRecorder::begin_step`
+  float bytes = 0;            ///< of its result, as a message; if it has said so
 };
 
 /// The graph of tasks behind some work, with the time that each took.
@@ -44,6 +48,9 @@ class TaskRecorder {
   [[nodiscard]] static bool active() { return of_this_thread != nullptr; }
   /// Starts a task of another part on the active recorder, and returns the part before.
   static int enter_part(int part);
+  /// Gives a number to the open task of the active recorder, and to all that follow until the next call.
+  static void begin_step(int step) { of_this_thread->recording_.tasks.back().step = of_this_thread->step_ = step; }
+  static void note_bytes(Offset bytes) { of_this_thread->recording_.tasks.back().bytes += static_cast<float>(bytes); }
   /// Has the system supply fresh memory now, and counts the time for that apart from the tasks.
   static void touch_pages(std::span<std::byte> memory);
 
@@ -61,6 +68,7 @@ class TaskRecorder {
   static inline constinit thread_local TaskRecorder* of_this_thread = nullptr;
   TaskRecording recording_;
   int part_ = RecordedTask::kNoPart;
+  int step_ = 0;
   Clock::time_point opened_;
   double off_the_core_ = 0;
 };

@@ -8,11 +8,15 @@
 #include <algorithm>
 #include <array>
 #include <exception>
+#include <thread>
 
 #include "base/task_recorder.hpp"
 
 namespace acr {
 namespace {
+
+/// Of this many threads, the one that attends leaves the jobs to the others, so that it answers at once.
+constexpr std::size_t kThreadsToSpareOne = 8;
 
 /// Hands ready jobs to *runners*: oneTBB tasks, at most one for each thread, that go on while any job is ready.
 ///
@@ -20,7 +24,8 @@ namespace {
 /// if that fails.
 class Runners {
  public:
-  Runners(std::size_t ready, const std::function<std::size_t()>& run_one) : run_one_(run_one), ready_(ready) {}
+  Runners(std::size_t ready, const std::function<std::size_t()>& run_one, const std::function<std::size_t()>& attend)
+      : run_one_(run_one), attend_(attend), ready_(ready) {}
 
   void run() {
     const std::array<int, 1> first = {};
@@ -34,16 +39,22 @@ class Runners {
   using Lock = tbb::spin_mutex::scoped_lock;
 
   void serve(tbb::feeder<int>& feeder) noexcept try {
+    const bool attends = attend_ && std::this_thread::get_id() == caller_;
     Lock lock(mutex_);
     --starting_;
-    while (ready_ > 0 && !failure_) {
-      --ready_;
+    while (!failure_) {
+      const bool stays = attends && runners_ - starting_ > 1;
+      const bool works = ready_ > 0 && !(stays && threads_ >= kThreadsToSpareOne);
+      if (!works && !stays) break;
+      if (works) --ready_;
       const std::size_t more = std::min(ready_ - std::min(ready_, starting_), threads_ - runners_);
       runners_ += more;
       starting_ += more;
       lock.release();
       for (std::size_t k = 0; k < more; ++k) feeder.add(0);
-      const std::size_t freed = run_one_();
+      std::size_t freed = works ? run_one_() : 0;
+      if (attends) freed += attend_();
+      if (!works && freed == 0) std::this_thread::yield();
       lock.acquire(mutex_);
       ready_ += freed;
     }
@@ -54,6 +65,8 @@ class Runners {
   }
 
   const std::function<std::size_t()>& run_one_;
+  const std::function<std::size_t()>& attend_;
+  std::thread::id caller_ = std::this_thread::get_id();
   std::size_t threads_ = tbb::this_task_arena::max_concurrency();
   tbb::spin_mutex mutex_;
   std::size_t ready_;
@@ -86,9 +99,13 @@ void run_both(const std::function<void()>& first, const std::function<void()>& s
   run_tasks(2, [&](std::size_t i) { i == 0 ? first() : second(); });
 }
 
-void run_ready_tasks(std::size_t ready, const std::function<std::size_t()>& run_one) {
-  if (ready > 0 && !stays_on_this_thread()) return Runners(ready, run_one).run();
-  for (; ready > 0; --ready) ready += run_one();
+void run_ready_tasks(std::size_t ready, const std::function<std::size_t()>& run_one,
+                     const std::function<std::size_t()>& attend) {
+  if (ready > 0 && !stays_on_this_thread()) return Runners(ready, run_one, attend).run();
+  for (; ready > 0; --ready) {
+    ready += run_one();
+    if (attend) ready += attend();
+  }
 }
 
 }  // namespace acr

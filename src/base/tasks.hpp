@@ -22,6 +22,10 @@ void run_both(const std::function<void()>& first, const std::function<void()>& s
 /// For a caller that keeps its own queue of jobs, of which `ready` can start. Each call of `run_one` takes one of those
 /// that are ready, and returns how many more have become so. This ends when none is ready or running.
 /// The caller tells a recorder of its jobs through a `RecordedOrder`.
-void run_ready_tasks(std::size_t ready, const std::function<std::size_t()>& run_one);
+///
+/// If there is an `attend`, this thread calls it after each of its jobs, and again and again while only other threads
+/// have any. It too returns how many more are ready.
+void run_ready_tasks(std::size_t ready, const std::function<std::size_t()>& run_one,
+                     const std::function<std::size_t()>& attend = {});
 
 }  // namespace acr

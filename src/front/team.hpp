@@ -1,26 +1,29 @@
 #pragma once
 
-#include <functional>
+#include <vector>
 
-#include "base/archive.hpp"
+#include "acr/communicator.hpp"
+#include "front/front_tasks.hpp"
 
 namespace acr {
 
 /// The processes that eliminate a front together, as one of them sees it. Each works on its own columns of tiles, and
-/// passes each finished column of multipliers to the others.
+/// the parcels of each finished column go to all that need them.
 class FrontTeam {
  public:
+  struct Parcel {
+    int number = 0;
+    Bytes bytes = {};
+  };
+
   virtual ~FrontTeam() = default;
 
-  [[nodiscard]] virtual bool has(int column) const = 0;
-  /// Whether this process keeps the front's factors.
-  [[nodiscard]] virtual bool stores() const = 0;
+  [[nodiscard]] virtual const FrontShare& share() const = 0;
 
-  /// Any thread may call these two. A column leaves when the solver's calling thread next attends or waits.
-  virtual void publish(int column, const std::function<void(Writer&)>& write) = 0;
-  virtual void attend() = 0;
-  /// Waits for another process's column. Only for the calling thread.
-  virtual Bytes await(int column) = 0;
+  /// Any thread calls this for each parcel that it has made or received. The parcel leaves at the next `attend`.
+  virtual void pass_on(int parcel, Bytes bytes) = 0;
+  /// Returns the parcels that have come, without waiting. Only for the solver's calling thread.
+  virtual std::vector<Parcel> attend() = 0;
 };
 
 }  // namespace acr

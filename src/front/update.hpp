@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "front/tile_transfer.hpp"
+#include "front/tile_pool.hpp"
 
 namespace acr {
 
@@ -30,10 +30,10 @@ class UpperTiles {
       : triangles_(triangles), columns_(columns), tiles_(before(rows, rows) * triangles) {}
 
   Tile& operator()(int triangle, int i, int j) { return tiles_[before(i, j) * triangles_ + triangle]; }
+  const Tile& operator()(int triangle, int i, int j) const { return tiles_[before(i, j) * triangles_ + triangle]; }
   [[nodiscard]] std::span<Tile> row(int i) {
     return std::span(tiles_).subspan(before(i, i) * triangles_, static_cast<std::size_t>(columns_ - i) * triangles_);
   }
-  [[nodiscard]] std::span<const Tile> all() const { return tiles_; }
   [[nodiscard]] int triangles() const { return triangles_; }
 
  private:
@@ -50,27 +50,6 @@ template <class T>
 struct Update {
   Update() = default;
   Update(Tiling cuts, int triangles) : tiling(std::move(cuts)), tiles(triangles, tiling.tiles(), tiling.tiles()) {}
-
-  /// For another process of the same run.
-  void write(Writer& writer) const {
-    writer.put_all(tiling.start);
-    writer.put(tiles.triangles());
-    for (const DenseTile<T>& tile : tiles.all()) write_tile(tile, writer);
-  }
-
-  static Update read(Reader& reader, TilePool& pool) {
-    Tiling cuts;
-    reader.get_all(cuts.start);
-    Update update(std::move(cuts), reader.get<int>());
-    for (int i = 0; i < update.tiling.tiles(); ++i) {
-      for (int j = i; j < update.tiling.tiles(); ++j) {
-        for (int triangle = 0; triangle < update.tiles.triangles(); ++triangle) {
-          update.tiles(triangle, i, j) = read_tile<T>(reader, pool);
-        }
-      }
-    }
-    return update;
-  }
 
   Tiling tiling;
   UpperTiles<DenseTile<T>> tiles;

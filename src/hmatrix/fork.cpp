@@ -25,9 +25,9 @@ void Fork::spread(std::size_t count, const std::function<void(std::size_t)>& ste
   tbb::this_task_arena::isolate([&] { run_tasks(count, [&](std::size_t i) { take([&] { step(i); }); }); });
 }
 
-void Fork::Graph::finish() const {
+void Fork::Graph::finish(const TaskGraph::Attend& attend) const {
   if (!order_) return;
-  tbb::this_task_arena::isolate([&] { order_->run([&](std::size_t i) { fork_.take(steps_[i]); }); });
+  tbb::this_task_arena::isolate([&] { order_->run([&](std::size_t i) { fork_.take(steps_[i]); }, attend); });
 }
 
 }  // namespace acr

@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <initializer_list>
 #include <optional>
 #include <vector>
 
@@ -59,8 +58,6 @@ class Fork {
 /// Steps that wait for earlier ones, as in a `TaskGraph`. If the fork does not share them, each runs as it is added.
 class Fork::Graph {
  public:
-  static constexpr int kNone = TaskGraph::kNone;
-
   Graph(Fork& fork, int rows) : fork_(fork) {
     if (fork.spreads(rows)) order_.emplace();
   }
@@ -68,17 +65,13 @@ class Fork::Graph {
   /// Returns the number by which later steps wait for this one.
   template <class Step>
   int add(std::span<const int> after, const Step& step) {
-    if (!order_) return step(), kNone;
+    if (!order_) return step(), TaskGraph::kNone;
     steps_.emplace_back(step);
     return order_->add(after);
   }
-  template <class Step>
-  int add(std::initializer_list<int> after, const Step& step) {
-    return add(std::span(after.begin(), after.size()), step);
-  }
 
-  /// Returns when all steps have run.
-  void finish() const;
+  /// Returns when all steps have run. They can wait for the outside only if the fork always shares them.
+  void finish(const TaskGraph::Attend& attend = {}) const;
 
  private:
   Fork& fork_;

@@ -1,5 +1,6 @@
 #include "reduction/factorization.hpp"
 
+#include "base/tasks.hpp"
 #include "reduction/factor/eliminate_fronts.hpp"
 #include "reduction/factor/eliminate_planes.hpp"
 #include "reduction/factor/sharing.hpp"
@@ -8,6 +9,39 @@
 
 namespace acr {
 namespace {
+
+struct PlaneContents {
+  Offset bytes = 0;
+  Offset rank_sum = 0;
+  int low_rank_blocks = 0;
+  int max_rank = 0;
+  PivotTally tally;
+};
+
+template <class T>
+std::vector<PlaneContents> contents_of(const Factors<T>& factors) {
+  const int planes = factors.tree.planes();
+  const int run = 1 + planes / (4 * threads_to_serve());
+  std::vector<PlaneContents> contents(planes);
+  run_tasks(1 + planes / run, [&](std::size_t task) {
+    const int first = static_cast<int>(task) * run;
+    for (int plane = first; plane < std::min(first + run, planes); ++plane) {
+      if (!factors.planes[plane]) continue;
+      PlaneContents& found = contents[plane];
+      found.tally = factors.planes[plane]->tally;
+      found.bytes = factors.planes[plane]->bytes();
+      factors.planes[plane]->for_each_matrix([&](const PackedMatrix<T>& matrix) {
+        for (const PackedBlock& block : matrix.blocks()) {
+          if (block.rank <= 0) continue;
+          ++found.low_rank_blocks;
+          found.rank_sum += block.rank;
+          found.max_rank = std::max(found.max_rank, block.rank);
+        }
+      });
+    }
+  });
+  return contents;
+}
 
 template <class T>
 FactorStatistics statistics_of(const Factors<T>& factors, ScheduleLog log) {
@@ -19,19 +53,15 @@ FactorStatistics statistics_of(const Factors<T>& factors, ScheduleLog log) {
   result.planes = std::move(log.planes);
   std::sort(result.planes.begin(), result.planes.end(), [](auto& a, auto& b) { return a.plane < b.plane; });
   for (const PlaneRecord& record : result.planes) result.by_level[record.level].seconds += record.seconds;
+  const std::vector<PlaneContents> contents = contents_of(factors);
   for (int plane = 0; plane < factors.tree.planes(); ++plane) {
     if (!factors.planes[plane]) continue;
     LevelReport& level = result.by_level[factors.tree[plane].level];
     level.planes += factors.tree[plane].compressed ? 1 : 0;
-    level.factor_bytes += factors.planes[plane]->bytes();
-    factors.planes[plane]->for_each_matrix([&](const PackedMatrix<T>& matrix) {
-      for (const PackedBlock& block : matrix.blocks()) {
-        if (block.rank <= 0) continue;
-        ++result.low_rank_blocks;
-        result.rank_sum += block.rank;
-        level.max_rank = std::max(level.max_rank, block.rank);
-      }
-    });
+    level.factor_bytes += contents[plane].bytes;
+    level.max_rank = std::max(level.max_rank, contents[plane].max_rank);
+    result.low_rank_blocks += contents[plane].low_rank_blocks;
+    result.rank_sum += contents[plane].rank_sum;
   }
   for (const LevelReport& level : result.by_level) {
     result.distinct_planes += level.planes;
@@ -40,7 +70,7 @@ FactorStatistics statistics_of(const Factors<T>& factors, ScheduleLog log) {
   }
   PivotTally tally;
   for (int plane = factors.ownership.begin(); plane < factors.ownership.end(); ++plane) {
-    tally.add(factors.of(plane).tally);
+    tally.add(contents[factors.twin[plane]].tally);
   }
   result.negative_pivots = tally.negative;
   result.tiny_pivots = tally.tiny;

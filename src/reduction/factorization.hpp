@@ -105,6 +105,7 @@ struct PlaneRecord {
   double seconds = 0;
   /// As messages, towards the lower and the upper neighbour. They are counted only while tasks are recorded.
   std::array<Offset, 2> multiplier_bytes = {};
+  double compression_seconds = 0;  ///< of those messages
 };
 
 /// This process's share. The counts and the determinant cover every owned plane, and the sizes only distinct ones.

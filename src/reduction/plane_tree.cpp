@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/tasks.hpp"
+
 namespace acr {
 namespace {
 
@@ -24,17 +26,27 @@ Layout planes_of_one(int planes) {
 PlaneTree::PlaneTree(int planes) : PlaneTree(planes_of_one(planes), {}, {}) {}
 
 PlaneTree::PlaneTree(const Layout& layout, const Ownership& ownership, const FrontRule& rule)
-    : dissected_(layout.dissected()), nodes_(layout.planes()) {
-  if (dissected_) {
-    place_front_walls(layout);
-    list_children();
-    climb(layout, ownership, rule);
-  } else {
+    : dissected_(layout.dissected()),
+      nodes_(layout.planes()),
+      shifts_(layout.planes() / kPlanesInList + 1),
+      shift_end_(layout.planes()) {
+  if (!dissected_) {
     root_ = cut_slab(0, planes() - 1, kNone);
     levels_ = nodes_[root_].level + 1;
-    place_slab_walls(layout.plane_start);
-    list_children();
   }
+  run_tasks(shifts_.size(), [&](std::size_t list) {
+    const int first = static_cast<int>(list) * kPlanesInList;
+    const int end = std::min(first + kPlanesInList, planes());
+    std::vector<Shift> shifts;
+    if (dissected_) shifts.reserve(layout.fronts.wall_start[end] - layout.fronts.wall_start[first]);
+    for (int plane = first; plane < end; ++plane) {
+      dissected_ ? place_front_walls(layout, plane, shifts) : place_slab_walls(layout, plane, shifts);
+      shift_end_[plane] = std::ssize(shifts);
+    }
+    shifts_[list] = std::move(shifts);
+  });
+  list_children();
+  if (dissected_) climb(layout, ownership, rule);
 }
 
 int PlaneTree::cut_slab(int first, int last, int parent) {
@@ -52,38 +64,31 @@ int PlaneTree::cut_slab(int first, int last, int parent) {
   return plane;
 }
 
-void PlaneTree::place_slab_walls(std::span<const Index> plane_start) {
-  const auto rows = [&](int p) { return p == kNone ? 0 : plane_start[p + 1] - plane_start[p]; };
-  for (Node& node : nodes_) {
-    node.wall_rows = {rows(node.wall[0]), rows(node.wall[1])};
-    for (int wall = 0; wall < 2; ++wall) {
-      if (node.wall[wall] == kNone) continue;
-      const int outside = rows(node.parent) + wall * rows(nodes_[node.parent].wall[0]);
-      shifts_.push_back({wall * node.wall_rows[0], node.wall[wall] == node.parent ? 0 : outside, node.wall_rows[wall]});
-    }
-    shift_start_.push_back(std::ssize(shifts_));
+void PlaneTree::place_slab_walls(const Layout& layout, int plane, std::vector<Shift>& shifts) {
+  const auto rows = [&](int p) { return p == kNone ? 0 : layout.plane_size(p); };
+  Node& node = nodes_[plane];
+  node.wall_rows = {rows(node.wall[0]), rows(node.wall[1])};
+  for (int wall = 0; wall < 2; ++wall) {
+    if (node.wall[wall] == kNone) continue;
+    const int outside = rows(node.parent) + wall * rows(nodes_[node.parent].wall[0]);
+    shifts.push_back({wall * node.wall_rows[0], node.wall[wall] == node.parent ? 0 : outside, node.wall_rows[wall]});
   }
 }
 
-void PlaneTree::place_front_walls(const Layout& layout) {
-  shifts_.reserve(layout.fronts.walls.size());
-  for (int plane = 0; plane < planes(); ++plane) {
-    Node& node = nodes_[plane];
-    node.parent = layout.fronts.parent[plane];
-    if (node.parent != kNone) {
-      FrontCursor in_parent(layout, node.parent);
-      for (PlaceRun run : layout.fronts.walls_of(plane)) {
-        // The parent's own places and its first wall are neighbours in its front too, so no run is torn.
-        const Shift shift{node.wall_rows[0], in_parent.position(run.first), run.count};
-        if (shift.from > 0 && shifts_.back().to + shifts_.back().count == shift.to) {
-          shifts_.back().count += shift.count;
-        } else {
-          shifts_.push_back(shift);
-        }
-        node.wall_rows[0] += run.count;
-      }
+void PlaneTree::place_front_walls(const Layout& layout, int plane, std::vector<Shift>& shifts) {
+  Node& node = nodes_[plane];
+  node.parent = layout.fronts.parent[plane];
+  if (node.parent == kNone) return;
+  FrontCursor in_parent(layout, node.parent);
+  for (const PlaceRun run : layout.fronts.walls_of(plane)) {
+    // The parent's own places and its first wall are neighbours in its front too, so no run is torn.
+    const Shift shift{node.wall_rows[0], in_parent.position(run.first), run.count};
+    if (shift.from > 0 && shifts.back().to + shifts.back().count == shift.to) {
+      shifts.back().count += shift.count;
+    } else {
+      shifts.push_back(shift);
     }
-    shift_start_.push_back(std::ssize(shifts_));
+    node.wall_rows[0] += run.count;
   }
 }
 

@@ -57,7 +57,8 @@ class PlaneTree {
   }
   /// Where a plane's walls lie in its parent's front.
   [[nodiscard]] std::span<const Shift> in_parent(int plane) const {
-    return {shifts_.data() + shift_start_[plane], shifts_.data() + shift_start_[plane + 1]};
+    const Shift* list = shifts_[plane / kPlanesInList].data();
+    return {list + (plane % kPlanesInList == 0 ? 0 : shift_end_[plane - 1]), list + shift_end_[plane]};
   }
 
   /// In the paper's order, the multipliers whose wall is this plane, which update its diagonal block.
@@ -66,9 +67,12 @@ class PlaneTree {
   [[nodiscard]] std::vector<Link> inputs(int plane) const;
 
  private:
+  /// The shifts of this many planes are one list, which one task makes.
+  static constexpr int kPlanesInList = 512;
+
   int cut_slab(int first, int last, int parent);
-  void place_slab_walls(std::span<const Index> plane_start);
-  void place_front_walls(const Layout& layout);
+  void place_slab_walls(const Layout& layout, int plane, std::vector<Shift>& shifts);
+  void place_front_walls(const Layout& layout, int plane, std::vector<Shift>& shifts);
   void list_children();
   void climb(const Layout& layout, const Ownership& ownership, const FrontRule& rule);
 
@@ -78,8 +82,8 @@ class PlaneTree {
   int levels_ = 0;
   std::vector<int> child_start_;
   std::vector<int> children_;
-  std::vector<Offset> shift_start_{0};
-  std::vector<Shift> shifts_;
+  std::vector<std::vector<Shift>> shifts_;
+  std::vector<Offset> shift_end_;  // of each plane's, in its list
 };
 
 }  // namespace acr

@@ -10,6 +10,10 @@ namespace {
 
 /// A team has at most one process for this many rows of its front.
 constexpr Index kRowsPerMember = 128;
+/// The chain of pivots waits for a message each time that it passes to another process, so a process gets several
+/// columns in a row. But few and long runs balance badly: each of their columns takes this many rows for each process.
+constexpr int kRowsForRunColumn = 768;
+constexpr int kLongestRun = 6;
 /// Messages and waiting make a front this many times as costly if its domain lies on several processes.
 constexpr double kSharingCost = 1.3;
 
@@ -26,8 +30,7 @@ double front_cost(const Layout& layout, int plane) {
   constexpr double kPerEntry = 40;
   constexpr double kPerFront = 150'000;
   const double front = layout.plane_size(plane) + wall_rows(layout, plane);
-  return layout.front_flops(plane) * std::min(1.0, std::sqrt(kLargestExact / front)) + kPerEntry * front * front +
-         kPerFront;
+  return layout.front_flops(plane) * std::min(1.0, kLargestExact / front) + kPerEntry * front * front + kPerFront;
 }
 
 /// The first plane of each plane's domain.
@@ -140,9 +143,34 @@ std::vector<SharedFront> shared_fronts(const Layout& layout, std::span<const int
     const int first = std::max(owner(domain_start[plane]), inside == shared.begin() ? 0 : inside[-1].owner() + 1);
     const Index rows = layout.plane_size(plane) + wall_rows(layout, plane);
     const int processes = std::clamp(rows / kRowsPerMember, 1, last - first + 1);
-    if (processes > 1 || inside != shared.end()) shared.push_back({plane, last - processes + 1, processes});
+    const int run = std::clamp(layout.plane_size(plane) / (processes * kRowsForRunColumn), 1, kLongestRun);
+    if (rows / kRowsPerMember > 1 || inside != shared.end())
+      shared.push_back({plane, last - processes + 1, processes, run});
   }
   return shared;
+}
+
+const SharedFront* find_shared(std::span<const SharedFront> shared, int plane) {
+  const auto found = std::ranges::lower_bound(shared, plane, {}, &SharedFront::plane);
+  return found != shared.end() && found->plane == plane ? &*found : nullptr;
+}
+
+std::vector<int> SharedFront::next_receivers(int process, int column, int columns) const {
+  std::vector<int> order;
+  std::vector<bool> listed(processes);
+  const auto list = [&](int member) {
+    if (!listed[member - first_process]) order.push_back(member);
+    listed[member - first_process] = true;
+  };
+  for (int j = column; j < columns && std::ssize(order) < processes; ++j) list(process_of(j));
+  list(owner());
+  // The maker sends only one copy, to the process that the chain of pivots goes on with.
+  const std::size_t place = std::ranges::find(order, process) - order.begin();
+  std::vector<int> receivers;
+  for (std::size_t k = std::max<std::size_t>(2 * place, 1); k < std::min(2 * place + 2, order.size()); ++k) {
+    receivers.push_back(order[k]);
+  }
+  return receivers;
 }
 
 }  // namespace acr

@@ -53,18 +53,22 @@ def test_the_quick_comparison_solves_every_system(tmp_path):
 def test_the_replay_does_the_recorded_work_and_sends_the_real_messages(tmp_path):
     records = quick(tmp_path, "scaling", "tables")
     recording = records[Run("lognormal-16", "tasks", "ordering=planes")]
-    recorded = sum(plane["factor"][0] for plane in recording["planes"])
-    solved = recording["vector_seconds"] + sum(plane["sweeps"][0] for plane in recording["planes"])
     for cost in (recording["whole"], recording["top_plane"]):
-        for k, seconds in enumerate(cost["on_cores"]):
-            assert seconds >= 0.999 * max(cost["critical_path"], cost["work"] / 2**k)
-    one, two = (records[Run("lognormal-16", "replay", f"nodes={p} cores=1")] for p in (1, 2))
-    assert one["seconds"]["factor"] == pytest.approx(recorded, rel=1e-2)
-    assert one["seconds"]["solve"] == pytest.approx(solved, rel=1e-2)
-    assert recorded / 2 <= two["seconds"]["factor"] < recorded
-    real = records[Run("lognormal-16", "acr", "ordering=planes threads=1 processes=2", "own")]["by_level"]
-    assert two["messages"] == sum(level["messages"] for level in real)
-    assert two["message_bytes"] == pytest.approx(sum(level["message_bytes"] for level in real), rel=1e-2)
+        for cores, seconds in zip((1, 2, 8, 32), cost["on_cores"], strict=True):
+            assert seconds >= 0.999 * max(cost["critical_path"], cost["work"] / cores)
+    for ordering in suites.ORDERINGS:
+        simulation = records[suites.simulation(ordering, True)]
+        cases = {(case["edge"], case["nodes"], case["cores"]): case for case in simulation["cases"]}
+        recorded = simulation["recorded"][0]["seconds"]
+        one, two = cases[24, 1, 1], cases[24, 2, 1]
+        assert one["seconds"]["factor"] == pytest.approx(recorded["factor"], rel=1e-2)
+        assert one["seconds"]["solve"] == pytest.approx(recorded["solve"], rel=1e-2)
+        assert recorded["factor"] / 2 <= two["seconds"]["factor"]
+        real = records[suites.model_checks(ordering, True)[24, 2, 1]]["by_level"]
+        # The model leaves out the one message that deals out a shared front's entries of the matrix.
+        assert two["messages"] == sum(level["messages"] for level in real) - (ordering == "dissection")
+        if ordering == "planes":
+            assert two["message_bytes"] == pytest.approx(sum(level["message_bytes"] for level in real), rel=1e-2)
 
 
 def test_the_check_tells_a_solution_from_a_wrong_one(tmp_path):

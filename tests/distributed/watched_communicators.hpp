@@ -36,6 +36,13 @@ class CountingCommunicator : public Communicator {
   int reductions_ = 0;
 };
 
+/// Says that each process has a machine of its own.
+class OnSeparateMachines final : public CountingCommunicator {
+ public:
+  using CountingCommunicator::CountingCommunicator;
+  [[nodiscard]] int processes_on_machine() const override { return 1; }
+};
+
 /// Has no memory for one message of a shared front, after so many others. A negative number stands for never.
 class ShortOfMemory final : public CountingCommunicator {
  public:

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <set>
 #include <tuple>
 
 #include "layout/dissection/dissection.hpp"
@@ -52,6 +53,22 @@ TEST(ProcessMap, AnyNumberOfProcessesGetsEvenSharesAndTeamsThatCanWorkAtOnce) {
         if (later.plane <= front.plane || is_above(layout, later.plane, front.plane)) continue;
         EXPECT_GT(later.first_process, front.owner());
       }
+    }
+  }
+}
+
+TEST(ProcessMap, AColumnReachesEachProcessThatNeedsItOnce) {
+  constexpr int kColumns = 45;
+  for (const SharedFront team : {SharedFront{0, 3, 1}, {0, 3, 2}, {0, 1, 7, 3}, {0, 0, 24}, {0, 2, 24, 6}}) {
+    for (int column = 0; column < kColumns; ++column) {
+      std::vector<int> reached = {team.process_of(column)};
+      for (std::size_t k = 0; k < reached.size(); ++k) {
+        for (const int next : team.next_receivers(reached[k], column, kColumns)) reached.push_back(next);
+      }
+      std::set<int> needing = {team.owner()};
+      for (int later = column; later < kColumns; ++later) needing.insert(team.process_of(later));
+      std::ranges::sort(reached);
+      EXPECT_TRUE(std::ranges::equal(reached, needing)) << team.processes << " processes, column " << column;
     }
   }
 }

@@ -48,6 +48,38 @@ TEST(ParallelTasks, TasksThatOneHasFreedRunAtTheSameTime) {
   EXPECT_EQ(arrived, 2);
 }
 
+TEST(ParallelTasks, TheCallerAttendsToTheOutsideWhileOthersWork) {
+  // Each task waits for the outside, which answers only once the one before it has begun, and then keeps that one busy.
+  constexpr int kTasks = 40;
+  TaskGraph graph;
+  for (int task = 0; task < kTasks; ++task) graph.add({TaskGraph::kOutside, task - 1});
+  for (const int threads : {1, 2, 9}) {
+    const std::thread::id caller = std::this_thread::get_id();
+    std::atomic<int> begun = 0;
+    std::atomic<int> opened = 0;
+    const auto step = [&](std::size_t task) {
+      EXPECT_EQ(begun++, task);
+      EXPECT_GT(opened, task);
+      const bool elsewhere = std::this_thread::get_id() != caller;
+      while (elsewhere && opened == begun && begun < kTasks) std::this_thread::yield();
+    };
+    const auto attend = [&] {
+      EXPECT_EQ(std::this_thread::get_id(), caller);
+      return opened == begun && opened < kTasks ? std::vector{opened++} : std::vector<int>();
+    };
+    run_with_threads(threads, [&] { graph.run(step, attend); });
+    EXPECT_EQ(begun, kTasks);
+  }
+}
+
+TEST(ParallelTasks, AFailureOutsideEndsTheWait) {
+  TaskGraph graph;
+  graph.add({graph.add({}), TaskGraph::kOutside});
+  const auto attend = []() -> std::vector<int> { throw std::range_error("outside"); };
+  EXPECT_THROW(run_with_threads(2, [&] { graph.run([](std::size_t task) { EXPECT_EQ(task, 0); }, attend); }),
+               std::range_error);
+}
+
 TEST(ParallelTasks, NothingFollowsATaskThatFailed) {
   TaskGraph chain;
   for (int task = 0; task < 10; ++task) chain.add({task - 1});

@@ -140,8 +140,11 @@ class MpiCommunicator final : public Communicator, public Collectives {
     return done != 0;
   }
 
+  /// Goes round the messages, and stops after one that is still leaving. Each test of such a message may give up the
+  /// core, and there may be hundreds.
   void release_sent() {
-    outgoing_.remove_if([](Outgoing& out) { return all_done(out.requests); });
+    while (!outgoing_.empty() && all_done(outgoing_.front().requests)) outgoing_.pop_front();
+    if (!outgoing_.empty()) outgoing_.splice(outgoing_.end(), outgoing_, outgoing_.begin());
   }
 
   std::list<Incoming>::iterator find_incoming(int from, int tag) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "base/task_recorder.hpp"
 #include "front/front.hpp"
 #include "reduction/factor/front_tiling.hpp"
 #include "reduction/factor/team_inputs.hpp"
@@ -14,6 +15,8 @@ namespace {
 constexpr int kLeastThreadedFront = 400;
 /// How large the rounding to half the width may become in the product of two multipliers.
 constexpr double kGrowthRounding = 0x1p-6;
+/// The share of eps that a block of an update may lose on its way to another machine.
+constexpr double kMessageShare = 0.1;
 
 template <class T>
 class Fronts final : public PlaneWork {
@@ -28,6 +31,7 @@ class Fronts final : public PlaneWork {
         factors_(factors),
         noise_(std::min(settings.fronts.largest_tile, layout_.plane_start.back())),
         compressor_(noise_, settings.eps, settings.truncation, settings.graded),
+        for_messages_(noise_, kMessageShare * settings.eps, settings.truncation, settings.graded),
         updates_(tree_.planes()) {}
 
   /// Compression leaves a cost that goes about with the entries of a front, as that of the small ones does.
@@ -47,29 +51,37 @@ class Fronts final : public PlaneWork {
 
   void hand_over(int plane, Teams& teams) override {
     tiles_.release_gaps();  // The messages take their place.
-    updates_[plane] = inputs(teams).hand_over(plane, std::move(updates_[plane]));
+    keep_update(plane, inputs(teams).hand_over(plane, take_update(plane), packer_for(plane), {nullptr, chunks_}));
   }
 
   void eliminate_shared(const SharedFront& shared, Teams& teams, Fork& fork) override {
     const int plane = shared.plane;
-    TeamMember member(teams, shared);
-    Front<T> front = member.stores() ? with_entries(plane) : tiled(plane);
+    Front<T> front = factors_.ownership.owns(plane) ? with_entries(plane) : tiled(plane);
+    TeamMember member(teams, shared, front.tiling.tiles());
     front.team = &member;
     inputs(teams).deal_entries(shared, front);
-    for (const int child : tree_.children(plane)) inputs(teams).take_over(child, updates_[child]);
+    for (const int child : tree_.children(plane))
+      keep_update(child, inputs(teams).take_over(child, take_update(child)));
     tiles_.release_gaps();
     fork.share(Fork::Sharing::always);
     eliminate_front(plane, std::move(front), fork);
     if (tree_[plane].parent != PlaneTree::kNone) hand_over(plane, teams);
   }
 
-  void write(Link link, Writer& writer) const override { updates_[link.plane].write(writer); }
-  void read(Link link, Reader& reader) override { updates_[link.plane] = Update<T>::read(reader, tiles_); }
-  void release(Link link) noexcept override { updates_[link.plane].tiles = {}; }
+  void write(Link link, Writer& writer) const override { packer_for(link.plane).write(*updates_[link.plane], writer); }
+  void read(Link link, Reader& reader) override { keep_update(link.plane, UpdatePacker<T>::read(reader, tiles_)); }
+  void release(Link link) noexcept override { updates_[link.plane] = nullptr; }
 
  private:
   [[nodiscard]] int first_in_task(int plane) const { return tree_[plane].height == 0 ? tree_[plane].first : plane; }
   [[nodiscard]] int front_rows(int plane) const { return layout_.plane_size(plane) + tree_[plane].wall_rows[0]; }
+
+  void keep_update(int plane, Update<T> update) { updates_[plane] = std::make_unique<Update<T>>(std::move(update)); }
+  /// It is empty if this process had no part in the plane.
+  Update<T> take_update(int plane) {
+    const std::unique_ptr<Update<T>> kept = std::move(updates_[plane]);
+    return kept ? std::move(*kept) : Update<T>();
+  }
 
   [[nodiscard]] std::vector<Entry<T>> entries_of(int plane, Form form) const {
     const CsrMatrix<MatrixScalar<T>> rows = system_.rows_onwards(plane, form != Form::plain);
@@ -81,6 +93,14 @@ class Fronts final : public PlaneWork {
       }
     }
     return entries;
+  }
+
+  /// Inside one machine, copying is faster than compressing. A recording shows what a cluster would send.
+  [[nodiscard]] UpdatePacker<T> packer_for(int plane) const {
+    const Communicator* others = factors_.ownership.communicator.get();
+    const bool network =
+        TaskRecorder::active() || (others != nullptr && others->processes_on_machine() < others->processes());
+    return {network && tree_[plane].compressed ? &for_messages_ : nullptr, chunks_};
   }
 
   [[nodiscard]] TeamInputs<T> inputs(Teams& teams) { return {teams, factors_, settings_.fronts, tiles_}; }
@@ -99,7 +119,7 @@ class Fronts final : public PlaneWork {
 
   void eliminate_front(int plane, Front<T> front, Fork& fork) {
     for (const int child : tree_.children(plane)) {
-      front.children.push_back({std::move(updates_[child]), tree_.in_parent(child)});
+      front.children.push_back({take_update(child), tree_.in_parent(child)});
     }
 
     // A pivot that is lost in rounding cannot wait for a later front. Its stand-in balances the change to the matrix
@@ -115,7 +135,7 @@ class Fronts final : public PlaneWork {
         static_cast<R>(kGrowthRounding / (kIsSingle ? 0x1p-11 : 0x1p-24))};
     EliminatedFront<T> done = acr::eliminate(std::move(front), settings, {tiles_, chunks_, factors_.arena}, fork);
 
-    updates_[plane] = std::move(done.update);
+    keep_update(plane, std::move(done.update));
     if (!factors_.ownership.owns(plane)) return;
     factors_.planes[plane] = std::make_unique<StoredPlane<T>>(StoredPlane<T>{
         .sizes = factors_.sizes(plane),
@@ -134,9 +154,10 @@ class Fronts final : public PlaneWork {
   Factors<T>& factors_;
   Noise<T> noise_;
   Compressor<T> compressor_;
+  Compressor<T> for_messages_;
   TilePool tiles_;
-  ChunkPool chunks_{std::size_t{2} << 20};
-  std::vector<Update<T>> updates_;
+  mutable ChunkPool chunks_{std::size_t{2} << 20};
+  std::vector<std::unique_ptr<Update<T>>> updates_;  // of the planes whose parents are still to come
 };
 
 }  // namespace

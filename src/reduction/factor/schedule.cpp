@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <map>
 #include <mutex>
 #include <set>
 #include <thread>
@@ -22,12 +23,6 @@ namespace {
 /// The seconds after which a long plane is interrupted to report progress.
 constexpr double kLongestSilence = 0.05;
 
-class CountingWriter final : public Writer {
- public:
-  void write(std::span<const std::byte> more) override { bytes += std::ssize(more); }
-  Offset bytes = 0;
-};
-
 class Schedule {
  public:
   Schedule(const PlaneTree& tree, const Ownership& ownership, std::span<const int> twin, const FactorSettings& settings,
@@ -40,9 +35,11 @@ class Schedule {
         teams_(teams),
         first_(ownership.begin()),
         end_(ownership.end()),
-        slots_(tree.planes()),
         missing_(tree.planes()) {
     log_.messages.resize(std::max(tree.levels(), 1));
+    for (int plane = 0; plane < tree.planes(); ++plane) {
+      if (!tree[plane].inner) slots_.try_emplace(slots_.end(), plane);
+    }
     for (int plane = ownership.begin(); plane < ownership.end(); ++plane) {
       if (twin[plane] != plane || tree[plane].inner || teams.find(plane) != nullptr) continue;
       ++total_;
@@ -87,7 +84,7 @@ class Schedule {
   using Lock = std::scoped_lock<std::mutex>;
 
   [[nodiscard]] Link stored(Link link) const { return {twin_[link.plane], link.wall}; }
-  Slot& slot(Link link) { return slots_[twin_[link.plane]][link.wall]; }
+  Slot& slot(Link link) { return slots_.at(twin_[link.plane])[link.wall]; }
 
   [[nodiscard]] Priority priority(int plane) const { return plane_priority(tree_, first_, end_, threads_, plane); }
 
@@ -114,10 +111,39 @@ class Schedule {
   void eliminate(int plane, std::span<const Link> inputs, Fork& fork) {
     std::vector<int> awaited;
     for (const Link link : inputs) awaited.push_back(twin_[link.plane]);
-    const FastFloatMode mode;
     ++running_;
     recorded_.run(plane, awaited, [&] { run_as_part(plane, [&] { work_.eliminate(plane, fork); }); });
     --running_;
+  }
+
+  /// Times this process's work on a plane, of which it does one of so many equal parts.
+  template <class Step>
+  void log_plane(int plane, int parts, const Step& step) {
+    const Stopwatch watch;
+    Fork fork([this] { return running_ < threads_ || TaskRecorder::active(); });
+    fork.set_pause([this] { pause(); });
+    const std::int64_t before = multiply_adds;
+    {
+      const FastFloatMode mode;
+      step(fork);
+    }
+    PlaneRecord record{plane, tree_[plane].level, watch.seconds()};
+    const std::int64_t done = multiply_adds - before + fork.multiply_adds_elsewhere();
+    if (TaskRecorder::active()) measure_messages(record);
+    const Lock lock(mutex_);
+    log_.flops += 2 * static_cast<double>(done);
+    log_.planes.push_back(record);
+    done_cost_ = done_cost_ + work_.cost(plane) / parts;
+  }
+
+  void measure_messages(PlaneRecord& record) const {
+    const Stopwatch watch;
+    for (int wall = 0; wall < 2; ++wall) {
+      CountingWriter counter;
+      if (tree_[record.plane].wall_rows[wall] > 0) work_.write({record.plane, wall}, counter);
+      record.multiplier_bytes[wall] = counter.count();
+    }
+    record.compression_seconds = watch.seconds();
   }
 
   void eliminate_best() {
@@ -126,29 +152,15 @@ class Schedule {
       const Lock lock(mutex_);
       plane = ready_.extract(ready_.begin()).value()[2];
     }
-    const Stopwatch watch;
-    Fork fork([this] { return running_ < threads_ || TaskRecorder::active(); });
-    fork.set_pause([this] { pause(); });
-    const std::int64_t before = multiply_adds;
     const std::vector<Link> inputs = tree_.inputs(plane);
-    eliminate(plane, inputs, fork);
-    PlaneRecord record{plane, tree_[plane].level, watch.seconds()};
+    log_plane(plane, 1, [&](Fork& fork) { eliminate(plane, inputs, fork); });
     for (int wall = 0; wall < 2; ++wall) {
-      if (tree_[plane].wall_rows[wall] == 0) continue;
-      if (TaskRecorder::active()) {
-        CountingWriter counter;
-        work_.write({plane, wall}, counter);
-        record.multiplier_bytes[wall] = counter.bytes;
-      }
-      publish({plane, wall});
+      if (tree_[plane].wall_rows[wall] > 0) publish({plane, wall});
     }
     const Lock lock(mutex_);
     for (const Link link : inputs) {
       if (--slot(link).uses == 0) work_.release(stored(link));
     }
-    log_.flops += 2 * static_cast<double>(multiply_adds - before + fork.multiply_adds_elsewhere());
-    log_.planes.push_back(record);
-    done_cost_ = done_cost_ + work_.cost(plane);
     ++done_;
   }
 
@@ -167,18 +179,8 @@ class Schedule {
     }
     for (const SharedFront& front : teams_.fronts()) {
       if (!front.includes(teams_.process())) continue;
-      const Stopwatch watch;
-      Fork fork;
-      fork.set_pause([this] { pause(); });
-      const std::int64_t before = multiply_adds;
-      {
-        const FastFloatMode mode;
-        work_.eliminate_shared(front, teams_, fork);
-      }
-      log_.flops += 2 * static_cast<double>(multiply_adds - before + fork.multiply_adds_elsewhere());
-      log_.planes.push_back({front.plane, tree_[front.plane].level, watch.seconds()});
+      log_plane(front.plane, front.processes, [&](Fork& fork) { work_.eliminate_shared(front, teams_, fork); });
       count_traffic(front.plane);
-      done_cost_ = done_cost_ + work_.cost(front.plane) / front.processes;
       tell_progress();
     }
   }
@@ -250,7 +252,7 @@ class Schedule {
   double total_cost_ = 0;
 
   std::mutex mutex_;  // for the counts in the slots, and for what follows up to the log
-  std::vector<std::array<Slot, 2>> slots_;
+  std::map<int, std::array<Slot, 2>> slots_;
   std::vector<int> missing_;
   std::set<Priority> ready_;
   std::vector<std::pair<MultiplierExchange::Parcel, Bytes>> outbox_;

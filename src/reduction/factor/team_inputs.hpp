@@ -1,12 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <vector>
 
+#include "base/tasks.hpp"
 #include "front/front.hpp"
-#include "front/update_pieces.hpp"
-#include "reduction/factor/front_tiling.hpp"
+#include "front/update_packer.hpp"
 #include "reduction/factor/teams.hpp"
+#include "reduction/factor/update_route.hpp"
 #include "reduction/store/factors.hpp"
 
 namespace acr {
@@ -36,69 +38,131 @@ class TeamInputs {
       for (const Entry<T>& entry : front.entries[triangle]) shares[seat_at[entry.col]][triangle].push_back(entry);
     }
     for (int seat = 0; seat + 1 < team.processes; ++seat) {
-      const auto write = [&](Writer& writer) {
-        for (const auto& entries : shares[seat]) writer.put_all(entries);
-      };
-      teams_.send(team.first_process + seat, label, Teams::written(write));
+      BytesWriter writer;
+      for (const auto& entries : shares[seat]) writer.put_all(entries);
+      teams_.send(team.first_process + seat, label, writer.take());
     }
     front.entries = std::move(shares.back());
   }
 
   /// Sends off the columns of a child's update that this process has made, and returns those that it needs itself.
-  [[nodiscard]] Update<T> hand_over(int child, Update<T> made) const {
-    const Route route(*this, child);
-    Update<T> kept(route.cuts.tiling(), triangles_);
-    route.for_pieces([&](const UpdatePieces::Piece& piece, const Teams::Label& label, int from, int to) {
-      if (from != teams_.process()) return;
-      Bytes message = Teams::blank(UpdatePieces::bytes<T>(piece, triangles_));
-      UpdatePieces::take(piece, made, message.data());
-      to == from ? UpdatePieces::put(piece, message.data(), kept, pool_) : teams_.send(to, label, std::move(message));
+  [[nodiscard]] Update<T> hand_over(int child, Update<T> made, const UpdatePacker<T>& for_others,
+                                    const UpdatePacker<T>& exact) const {
+    const UpdateRoute route = route_of(child);
+    Update<T> kept(route.tiling(), triangles_);
+    const auto own = [&](const Bundle& bundle) { return bundle.from == teams_.process(); };
+    for_batches(route, own, [&](std::span<Packed> batch) {
+      run_tasks(batch.size(), [&](std::size_t k) {
+        const Bundle& bundle = route.bundles()[batch[k].number];
+        batch[k].bytes = pack(route, bundle, made, bundle.to == bundle.from ? exact : for_others);
+      });
+      for (Packed& packed : batch) {
+        const Bundle& bundle = route.bundles()[packed.number];
+        free_column(route, bundle, made);
+        if (bundle.to == bundle.from) continue;
+        teams_.send(bundle.to, {child, Teams::Content::bundle, packed.number}, std::exchange(packed.bytes, {}));
+      }
+      unpack(route, batch, kept);
     });
     return kept;
   }
 
   /// Adds the other processes' columns to what `hand_over` kept, if this process had any part in the child.
-  void take_over(int child, Update<T>& kept) const {
-    const Route route(*this, child);
-    if (kept.tiling.tiles() == 0) kept = Update<T>(route.cuts.tiling(), triangles_);
-    route.for_pieces([&](const UpdatePieces::Piece& piece, const Teams::Label& label, int from, int to) {
-      if (to != teams_.process() || from == to) return;
-      UpdatePieces::put(piece, teams_.receive(from, label).data(), kept, pool_);
+  [[nodiscard]] Update<T> take_over(int child, Update<T> kept) const {
+    const UpdateRoute route = route_of(child);
+    if (kept.tiling.tiles() == 0) kept = Update<T>(route.tiling(), triangles_);
+    const auto coming = [&](const Bundle& bundle) { return bundle.to == teams_.process() && bundle.from != bundle.to; };
+    for_batches(route, coming, [&](std::span<Packed> batch) {
+      for (auto& [number, bytes] : batch) {
+        bytes = teams_.receive(route.bundles()[number].from, {child, Teams::Content::bundle, number});
+      }
+      unpack(route, batch, kept);
     });
+    return kept;
   }
 
  private:
-  /// The pieces of a child's update, and between which processes each passes.
-  struct Route {
-    Route(const TeamInputs& in, int plane)
-        : child(plane),
-          owner(in.factors_.ownership.owner(child)),
-          makers(in.teams_.find(child)),
-          takers(in.teams_.find(in.factors_.tree[child].parent)),
-          below(in.tiling_of(child)),
-          cuts(below.tiling.from(below.plane_tiles), in.factors_.tree.in_parent(child),
-               in.tiling_of(takers->plane).tiling) {}
+  using Bundle = UpdateRoute::Bundle;
+  using Piece = UpdateRoute::Piece;
 
-    template <class Visit>
-    void for_pieces(const Visit& visit) const {
-      Teams::Label label{child, Teams::Content::piece};
-      for (const UpdatePieces::Piece& piece : cuts.pieces()) {
-        const int from = makers != nullptr ? makers->process_of(below.plane_tiles + piece.old_column) : owner;
-        visit(piece, label, from, takers->process_of(piece.front_column));
-        ++label.number;
-      }
-    }
-
-    int child;
-    int owner;
-    const SharedFront* makers;  ///< null if its owner has eliminated the child alone
-    const SharedFront* takers;
-    FrontTiling below;
-    UpdatePieces cuts;
+  struct Packed {
+    int number = 0;
+    Bytes bytes = {};
   };
 
-  [[nodiscard]] FrontTiling tiling_of(int plane) const {
-    return cut_front(*factors_.layout, factors_.tree, plane, rule_);
+  [[nodiscard]] UpdateRoute route_of(int child) const {
+    return {*factors_.layout, factors_.tree, factors_.ownership, rule_, teams_.fronts(), child};
+  }
+
+  /// Visits the chosen bundles with one for each thread at a time, so that few are held twice.
+  template <class Chosen, class Visit>
+  static void for_batches(const UpdateRoute& route, const Chosen& chosen, const Visit& visit) {
+    std::vector<Packed> batch;
+    for (int number = 0; number < std::ssize(route.bundles()); ++number) {
+      if (chosen(route.bundles()[number])) batch.push_back({number});
+      if (std::ssize(batch) < threads_to_serve() && number + 1 < std::ssize(route.bundles())) continue;
+      visit(batch);
+      batch.clear();
+    }
+  }
+
+  /// Calls visit(block, whether it is on the diagonal). `tile` says which of the two tilings the update has.
+  template <class Visit>
+  void for_blocks(const UpdateRoute& route, const Bundle& bundle, const Update<T>& update, int Piece::*tile,
+                  const Visit& visit) const {
+    const Piece& column = route.piece(bundle.column);
+    const std::vector<int>& start = update.tiling.start;
+    for (int triangle = 0; triangle < triangles_; ++triangle) {
+      for (int k = bundle.first_row; k < bundle.end_row; ++k) {
+        const Piece& row = route.piece(k);
+        const View<T> whole = update.tiles(triangle, row.*tile, column.*tile).view();
+        visit(whole.row_range(row.first - start[row.*tile], row.end - row.first)
+                  .col_range(column.first - start[column.*tile], column.end - column.first),
+              k == bundle.column);
+      }
+    }
+  }
+
+  [[nodiscard]] Bytes pack(const UpdateRoute& route, const Bundle& bundle, const Update<T>& made,
+                           const UpdatePacker<T>& packer) const {
+    BytesWriter writer;
+    const std::size_t dense = bundle.entries * sizeof(T) + (bundle.end_row - bundle.first_row) * sizeof(int);
+    if (packer.exact()) writer.reserve(triangles_ * dense + sizeof(Teams::Label));
+    for_blocks(route, bundle, made, &Piece::old_tile,
+               [&](View<T> block, bool on_diagonal) { packer.write(block, on_diagonal, writer); });
+    return writer.take();
+  }
+
+  /// Frees a column of the old tiles if this bundle was its last.
+  void free_column(const UpdateRoute& route, const Bundle& bundle, Update<T>& made) const {
+    const Piece& column = route.piece(bundle.column);
+    if (bundle.end_row <= bundle.column || column.end < made.tiling.start[column.old_tile + 1]) return;
+    for (int triangle = 0; triangle < triangles_; ++triangle) {
+      for (int i = 0; i <= column.old_tile; ++i) made.tiles(triangle, i, column.old_tile) = {};
+    }
+  }
+
+  void make_column(int j, Update<T>& kept) const {
+    for (int triangle = 0; triangle < triangles_; ++triangle) {
+      for (int i = 0; i <= j && kept.tiles(triangle, j, j).empty(); ++i) {
+        const View<T> tile = (kept.tiles(triangle, i, j) = {pool_, kept.tiling.size(i), kept.tiling.size(j)}).view();
+        const int unset = i == j ? tile.rows : 0;  // No bundle has all that lies below the diagonal.
+        std::memset(static_cast<void*>(tile.row(tile.rows - unset)), 0, sizeof(T) * unset * tile.cols + kOverrun);
+      }
+    }
+  }
+
+  /// Those of the batch that have bytes.
+  void unpack(const UpdateRoute& route, std::span<const Packed> batch, Update<T>& kept) const {
+    for (const Packed& packed : batch) {
+      if (!packed.bytes.empty()) make_column(route.piece(route.bundles()[packed.number].column).new_tile, kept);
+    }
+    run_tasks(batch.size(), [&](std::size_t k) {
+      if (batch[k].bytes.empty()) return;
+      BytesReader reader(batch[k].bytes);
+      for_blocks(route, route.bundles()[batch[k].number], kept, &Piece::new_tile,
+                 [&](View<T> block, bool /*on_diagonal*/) { UpdatePacker<T>::read(reader, block); });
+    });
   }
 
   Teams& teams_;

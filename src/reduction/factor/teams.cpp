@@ -1,31 +1,11 @@
 #include "reduction/factor/teams.hpp"
 
-#include <algorithm>
-
 namespace acr {
 
 Teams::Teams(const Layout& layout, const Ownership& ownership)
     : communicator_(ownership.communicator.get()),
       process_(ownership.process()),
       fronts_(shared_fronts(layout, ownership.first_plane)) {}
-
-const SharedFront* Teams::find(int plane) const {
-  const auto found = std::ranges::lower_bound(fronts_, plane, {}, &SharedFront::plane);
-  return found != fronts_.end() && found->plane == plane ? &*found : nullptr;
-}
-
-Bytes Teams::blank(std::size_t size) {
-  Bytes message;
-  message.reserve(size + sizeof(Label));
-  message.resize(size);
-  return message;
-}
-
-Bytes Teams::written(const std::function<void(Writer&)>& write) {
-  BytesWriter writer;
-  write(writer);
-  return writer.take();
-}
 
 void Teams::send(int to, const Label& label, Bytes message) {
   const auto bytes = std::as_bytes(std::span(&label, 1));
@@ -47,43 +27,54 @@ Bytes Teams::receive(int from, const Label& label) {
   return std::move(early_.extract(label).mapped());
 }
 
-void Teams::poll(const SharedFront& team) {
+std::vector<FrontTeam::Parcel> Teams::poll(const SharedFront& team) {
   for (int other = team.first_process; other <= team.owner(); ++other) {
     if (other == process_) continue;
-    if (std::optional<Bytes> message = communicator_->try_receive(other, kFrontTag)) put_aside(std::move(*message));
+    while (std::optional<Bytes> message = communicator_->try_receive(other, kFrontTag)) put_aside(std::move(*message));
+  }
+  std::vector<FrontTeam::Parcel> parcels;
+  const auto end = early_.lower_bound({team.plane, Content::bundle});
+  for (auto next = early_.lower_bound({team.plane, Content::parcel}); next != end; next = early_.erase(next)) {
+    parcels.push_back({next->first.number, std::move(next->second)});
+  }
+  return parcels;
+}
+
+FrontShare share_of(const SharedFront& front, int columns, int process) {
+  FrontShare share{std::vector<bool>(columns), front.owner() == process};
+  for (int j = 0; j < columns; ++j) share.own[j] = front.process_of(j) == process;
+  return share;
+}
+
+TeamMember::TeamMember(Teams& teams, const SharedFront& front, int columns)
+    : teams_(teams), front_(front), share_(share_of(front, columns, teams.process())) {}
+
+void TeamMember::pass_on(int parcel, Bytes bytes) {
+  const auto columns = static_cast<int>(share_.own.size());
+  const std::vector<int> receivers = front_.next_receivers(teams_.process(), parcel / kParcelsInColumn, columns);
+  for (const int other : receivers) {
+    Bytes message;
+    if (other == receivers.back()) {
+      message.swap(bytes);
+    } else {
+      message.reserve(bytes.size() + sizeof(Teams::Label));
+      message.assign(bytes.begin(), bytes.end());
+    }
+    const std::scoped_lock lock(mutex_);
+    outbox_.emplace_back(other, Parcel{parcel, std::move(message)});
   }
 }
 
-void TeamMember::publish(int column, const std::function<void(Writer&)>& write) {
-  Bytes message = Teams::written(write);
-  const std::scoped_lock lock(mutex_);
-  outbox_.emplace_back(column, std::move(message));
-}
-
-void TeamMember::attend() {
-  if (std::this_thread::get_id() != caller_) return;
+std::vector<FrontTeam::Parcel> TeamMember::attend() {
   decltype(outbox_) leaving;
   {
     const std::scoped_lock lock(mutex_);
     leaving.swap(outbox_);
   }
-  for (const auto& [column, message] : leaving) {
-    // The process with the next column goes first, since the others wait for that one next.
-    const int first = front_.process_of(column + 1) - front_.first_process;
-    for (int k = 0; k < front_.processes; ++k) {
-      const int other = front_.first_process + (first + k) % front_.processes;
-      if (other == teams_.process()) continue;
-      Bytes copy = Teams::blank(message.size());
-      std::ranges::copy(message, copy.begin());
-      teams_.send(other, {front_.plane, Teams::Content::column, column}, std::move(copy));
-    }
+  for (auto& [other, parcel] : leaving) {
+    teams_.send(other, {front_.plane, Teams::Content::parcel, parcel.number}, std::move(parcel.bytes));
   }
-  teams_.poll(front_);
-}
-
-Bytes TeamMember::await(int column) {
-  attend();
-  return teams_.receive(front_.process_of(column), {front_.plane, Teams::Content::column, column});
+  return teams_.poll(front_);
 }
 
 }  // namespace acr

@@ -2,7 +2,6 @@
 
 #include <map>
 #include <mutex>
-#include <thread>
 #include <utility>
 #include <vector>
 
@@ -15,7 +14,7 @@ namespace acr {
 /// before it is wanted is put aside. Only the calling thread uses it.
 class Teams {
  public:
-  enum class Content { entries, column, piece };
+  enum class Content { entries, parcel, bundle };
   struct Label {
     int plane = 0;
     Content content = Content::entries;
@@ -28,16 +27,14 @@ class Teams {
   [[nodiscard]] int process() const { return process_; }
   [[nodiscard]] const std::vector<SharedFront>& fronts() const { return fronts_; }
   /// Null if the plane is not shared.
-  [[nodiscard]] const SharedFront* find(int plane) const;
+  [[nodiscard]] const SharedFront* find(int plane) const { return find_shared(fronts_, plane); }
 
-  /// A message of this size, with room for its label.
-  static Bytes blank(std::size_t size);
-  static Bytes written(const std::function<void(Writer&)>& write);
+  /// The label is added at the end of the message, which is best done without moving it.
   void send(int to, const Label& label, Bytes message);
   /// This and `poll` throw `RemoteFailure` if the other process has failed.
   Bytes receive(int from, const Label& label);
-  /// Keeps the messages from and to a team's processes moving.
-  void poll(const SharedFront& team);
+  /// Keeps the messages from and to a team's processes moving. Returns the parcels of its front that have come.
+  std::vector<FrontTeam::Parcel> poll(const SharedFront& team);
 
   /// What has been sent since the last call. Nothing else is filled.
   LevelReport take_traffic() { return std::exchange(traffic_, {}); }
@@ -52,23 +49,24 @@ class Teams {
   LevelReport traffic_;
 };
 
+/// One process's part in a shared front of so many columns of tiles.
+FrontShare share_of(const SharedFront& front, int columns, int process);
+
 /// This process in the team of one front.
 class TeamMember final : public FrontTeam {
  public:
-  TeamMember(Teams& teams, const SharedFront& front) : teams_(teams), front_(front) {}
+  TeamMember(Teams& teams, const SharedFront& front, int columns);
 
-  [[nodiscard]] bool has(int column) const override { return front_.process_of(column) == teams_.process(); }
-  [[nodiscard]] bool stores() const override { return front_.owner() == teams_.process(); }
-  void publish(int column, const std::function<void(Writer&)>& write) override;
-  void attend() override;
-  Bytes await(int column) override;
+  [[nodiscard]] const FrontShare& share() const override { return share_; }
+  void pass_on(int parcel, Bytes bytes) override;
+  std::vector<Parcel> attend() override;
 
  private:
   Teams& teams_;
   const SharedFront& front_;
-  std::thread::id caller_ = std::this_thread::get_id();
+  FrontShare share_;
   std::mutex mutex_;
-  std::vector<std::pair<int, Bytes>> outbox_;
+  std::vector<std::pair<int, Parcel>> outbox_;  // with the process that each is for
 };
 
 }  // namespace acr
