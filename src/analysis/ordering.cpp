@@ -123,8 +123,10 @@ WholeOrdering order_on_first(const ProcessGroup& group, const CsrMatrix<T>& give
 
   WholeOrdering whole;
   BytesWriter writer;
-  sample_on_first<T>(group, rows, starts, [&](const RowValues<T>& values) {
-    whole = order_whole<T>({{pattern.row_start, pattern.column}, values}, matching, options, rules.layout);
+  sample_on_first<T>(group, rows, starts, [&](const RowValues<T>& values, const DissectionHelp& help) {
+    LayoutRules helped = rules.layout;
+    helped.help = help;
+    whole = order_whole<T>({{pattern.row_start, pattern.column}, values}, matching, options, helped);
     put_outline(writer, whole.outline);
   });
   const Bytes outline = group.broadcast(writer.take(), 0);
@@ -178,7 +180,7 @@ std::shared_ptr<const Placement> order_by_formula(const ProcessGroup& group, con
   if (!stencil) return nullptr;
   if (rules.layout.ordering == Ordering::automatic) {
     bool dissects = false;
-    sample_on_first<T>(group, rows, caller_starts, [&](const RowValues<T>& values) {
+    sample_on_first<T>(group, rows, caller_starts, [&](const RowValues<T>& values, const DissectionHelp& /*help*/) {
       dissects = rules.layout.dissects(sample_facts(values, cells, cheapest_axis(cells, *stencil)));
     });
     if (group.any(dissects)) return nullptr;

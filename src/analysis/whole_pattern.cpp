@@ -1,8 +1,10 @@
 #include "analysis/whole_pattern.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
+#include "analysis/shared_dissection.hpp"
 #include "distributed/pack.hpp"
 #include "machine/memory_budget.hpp"
 #include "sparse/permute.hpp"
@@ -14,6 +16,8 @@ namespace {
 constexpr std::size_t kRowsPerBatchRow = 16;
 constexpr std::size_t kSmallestBatch = 256;
 constexpr std::size_t kLargestBatch = std::size_t{1} << 16;
+/// Stands in the place of a batch's first row.
+constexpr Index kCallForHelp = -1;
 
 /// Collective. Process 0 gets the rows of the list, as a matrix from each process with those that it has.
 template <Scalar T>
@@ -58,13 +62,17 @@ Matching match_on_first(const ProcessGroup& group, const CsrMatrix<T>& rows, con
 
 template <Scalar T>
 void sample_on_first(const ProcessGroup& group, const CsrMatrix<T>& rows, std::span<const Offset> starts,
-                     const std::function<void(const RowValues<T>&)>& work) {
+                     const std::function<void(const RowValues<T>&, const DissectionHelp&)>& work) {
   const auto entries = static_cast<Offset>(group.total(static_cast<double>(rows.nnz())));
   if (group.process() > 0) {
     for (;;) {
       const auto batch = unpack<Index>(group.broadcast({}, 0));
       if (batch.empty()) return;
-      collect_rows(group, rows, starts, batch);
+      if (batch[0] == kCallForHelp) {
+        share_dissection(group, {}, {});
+      } else {
+        collect_rows(group, rows, starts, batch);
+      }
     }
   }
   const std::size_t most = std::clamp(rows.cols / kRowsPerBatchRow, kSmallestBatch, kLargestBatch);
@@ -83,7 +91,11 @@ void sample_on_first(const ProcessGroup& group, const CsrMatrix<T>& rows, std::s
       }
     }
   };
-  work({rows.cols, entries, look_at});
+  const auto ask = [&](Bytes problem, const std::function<void()>& own) {
+    static_cast<void>(group.broadcast(pack(std::array{kCallForHelp}), 0));
+    return share_dissection(group, std::move(problem), own);
+  };
+  work({rows.cols, entries, look_at}, {dissection_parts(group), ask});
   static_cast<void>(group.broadcast({}, 0));
 }
 
@@ -91,7 +103,7 @@ void sample_on_first(const ProcessGroup& group, const CsrMatrix<T>& rows, std::s
   template WholePattern gather_pattern(const ProcessGroup&, const CsrMatrix<T>&);                  \
   template Matching match_on_first(const ProcessGroup&, const CsrMatrix<T>&, const WholePattern&); \
   template void sample_on_first(const ProcessGroup&, const CsrMatrix<T>&, std::span<const Offset>, \
-                                const std::function<void(const RowValues<T>&)>&);
+                                const std::function<void(const RowValues<T>&, const DissectionHelp&)>&);
 ACR_INSTANTIATE_WHOLE_PATTERN(double)
 ACR_INSTANTIATE_WHOLE_PATTERN(Complex)
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "distributed/process_group.hpp"
+#include "layout/dissection/dissection.hpp"
 #include "layout/sampled_matrix.hpp"
 #include "sparse/matching.hpp"
 
@@ -25,9 +26,10 @@ WholePattern gather_pattern(const ProcessGroup& group, const CsrMatrix<T>& rows)
 template <Scalar T>
 Matching match_on_first(const ProcessGroup& group, const CsrMatrix<T>& rows, const WholePattern& pattern);
 
-/// Collective. Runs `work` on process 0, while the others send it the rows that it asks to look at, a batch at a time.
+/// Collective. Runs `work` on process 0, while the others send it the rows that it asks to look at, a batch at a time,
+/// and help it to dissect.
 template <Scalar T>
 void sample_on_first(const ProcessGroup& group, const CsrMatrix<T>& rows, std::span<const Offset> starts,
-                     const std::function<void(const RowValues<T>&)>& work);
+                     const std::function<void(const RowValues<T>&, const DissectionHelp&)>& work);
 
 }  // namespace acr

@@ -6,7 +6,6 @@
 #include <optional>
 
 #include "acr/error.hpp"
-#include "layout/dissection/dissection.hpp"
 #include "layout/graph/graph.hpp"
 #include "layout/graph/graph_layout.hpp"
 #include "layout/graph/level_planes.hpp"
@@ -42,8 +41,8 @@ Structure grid_planes(const CellGrid& cells, const Stencil& stencil, const Optio
   return structure;
 }
 
-Structure dissected_structure(const Pattern& graph, const DissectionHints& hints) {
-  Dissection found = dissect(graph, hints);
+Structure dissected_structure(const Pattern& graph, const DissectionHints& hints, const LayoutRules& rules) {
+  Dissection found = dissect(graph, hints, rules.help);
   Structure structure;
   structure.layout.plane_start = std::move(found.plane_start);
   structure.layout.fronts = std::move(found.fronts);
@@ -62,7 +61,7 @@ Structure grid_structure(const SampledMatrix<T>& a, const CellGrid& cells, const
     return grid_planes(cells, stencil, options, rules);
   }
   const std::optional<Graph> both_ways = symmetrized(a.pattern);
-  return dissected_structure(both_ways ? both_ways->pattern() : a.pattern, {.cells = cells});
+  return dissected_structure(both_ways ? both_ways->pattern() : a.pattern, {.cells = cells}, rules);
 }
 
 struct GridFit {
@@ -129,7 +128,7 @@ Structure structure_without_grid(const SampledMatrix<T>& a, std::span<const Poin
     if (std::optional<Structure> structure = reordered_grid_structure(a, graph, options, rules))
       return std::move(*structure);
   }
-  if (rules.dissects(sample_facts(a.values))) return dissected_structure(graph, {.points = points});
+  if (rules.dissects(sample_facts(a.values))) return dissected_structure(graph, {.points = points}, rules);
   return graph_structure(graph, points, options.block_size, rules.clusters);
 }
 

@@ -7,6 +7,7 @@
 #include "acr/options.hpp"
 #include "layout/border.hpp"
 #include "layout/cluster_rule.hpp"
+#include "layout/dissection/dissection.hpp"
 #include "layout/grid/cell_grid.hpp"
 #include "layout/layout.hpp"
 #include "layout/layout_facts.hpp"
@@ -29,6 +30,7 @@ struct LayoutRules {
   BorderRule border;
   Ordering ordering = Ordering::planes;
   std::function<Ordering(const LayoutFacts&)> cheaper = {};  ///< decides if `ordering` is automatic
+  DissectionHelp help = {};
 
   [[nodiscard]] bool dissects(const LayoutFacts& facts) const {
     return (ordering == Ordering::automatic ? cheaper(facts) : ordering) == Ordering::dissection;

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "acr/matrix.hpp"
-#include "base/shared_number.hpp"
 #include "base/buffer.hpp"
+#include "base/shared_number.hpp"
 #include "sparse/row_runs.hpp"
 
 namespace acr {

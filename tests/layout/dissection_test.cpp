@@ -261,6 +261,29 @@ TEST(Dissection, DoesNotDependOnTheThreads) {
   }
 }
 
+TEST(Dissection, DoesNotDependOnTheHelp) {
+  const Grid grid{41, 17, 13};
+  const Matrix in_order = GridMatrix{{grid}, true}.matrix();
+  const Matrix mixed = shuffled(in_order);
+  for (const auto& [a, hints] : {std::pair{&in_order, DissectionHints{.cells = {grid}}}, {&mixed, {}}}) {
+    const Dissection alone = dissect(pattern_of(*a), hints);
+    for (const int parts : {2, 3, 4}) {
+      std::vector<Bytes> answers;
+      const auto ask = [&](const Bytes& problem, const std::function<void()>& own) {
+        for (int part = 1; part < parts; ++part) answers.push_back(dissect_part(problem, part, parts));
+        own();
+        return answers;
+      };
+      const Dissection helped = dissect(pattern_of(*a), hints, {parts, ask});
+      EXPECT_TRUE(helped.order == alone.order && helped.plane_start == alone.plane_start &&
+                  helped.fronts.parent == alone.fronts.parent);
+      ASSERT_EQ(answers.size(), parts - 1);
+      // An answer lists the nodes of its share at least.
+      for (const Bytes& answer : answers) EXPECT_GT(answer.size(), sizeof(Index) * grid.cells() / parts / 2);
+    }
+  }
+}
+
 /// Whether the vertices outside the set `removed` still join the band's source to its sink.
 bool leaks(const dissection::Band& band, unsigned removed) {
   std::vector<Index> reached;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
+#include "acr/communicator.hpp"
 #include "layout/box.hpp"
 #include "layout/front_tree.hpp"
 #include "layout/grid/cell_grid.hpp"
@@ -24,8 +26,20 @@ struct DissectionHints {
   CellGrid cells = {};                 ///< with one unknown for each vertex, or empty
 };
 
+/// Other processes that can each take a *part* of a dissection: some of the domains that its top cuts leave,
+/// with about an equal share of the vertices.
+struct DissectionHelp {
+  int parts = 1;
+  /// Has the others call `dissect_part` on the problem for all parts but the first, and calls `own` meanwhile.
+  /// Returns their answers in order.
+  std::function<std::vector<Bytes>(Bytes problem, const std::function<void()>& own)> ask = {};
+};
+
 /// Nested dissection of a structurally symmetric graph, with or without loops, whose rows need not be sorted.
-/// It runs in the caller's oneTBB arena, and the result does not depend on the number of threads.
-Dissection dissect(const Pattern& graph, const DissectionHints& hints);
+/// It runs in the caller's oneTBB arena, and the result does not depend on the number of threads or on the help.
+Dissection dissect(const Pattern& graph, const DissectionHints& hints, const DissectionHelp& help = {});
+
+/// A helper's answer. It makes the cuts above its part itself, in the time that it would otherwise wait for them.
+Bytes dissect_part(Bytes problem, int part, int parts);
 
 }  // namespace acr
