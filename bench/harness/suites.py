@@ -6,7 +6,6 @@ from typing import NamedTuple
 from applications import APPLICATIONS
 
 from . import published, settings
-from .cells import edge
 from .probes import PROBES
 from .store import Run
 
