@@ -183,7 +183,7 @@ class FactorGraph {
       const double share = static_cast<double>(bundle.entries) / all_entries;
       const double dense = static_cast<double>(bundle.entries) * sizeof(float);
       if (bundle.from == bundle.to) {
-        phase.add(bundle.from, 2 * dense / cube_.network.packed_per_second);
+        phase.add(bundle.from, dense / cube_.network.packed_per_second);
         continue;
       }
       const double bytes = costs_.task[child] ? std::min(kCutTileGrowth * share * cost.bytes[0], dense) : dense;

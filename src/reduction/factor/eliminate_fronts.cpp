@@ -51,7 +51,7 @@ class Fronts final : public PlaneWork {
 
   void hand_over(int plane, Teams& teams) override {
     tiles_.release_gaps();  // The messages take their place.
-    keep_update(plane, inputs(teams).hand_over(plane, take_update(plane), packer_for(plane), {nullptr, chunks_}));
+    keep_update(plane, inputs(teams).hand_over(plane, take_update(plane), packer_for(plane)));
   }
 
   void eliminate_shared(const SharedFront& shared, Teams& teams, Fork& fork) override {

@@ -46,23 +46,23 @@ class TeamInputs {
   }
 
   /// Sends off the columns of a child's update that this process has made, and returns those that it needs itself.
-  [[nodiscard]] Update<T> hand_over(int child, Update<T> made, const UpdatePacker<T>& for_others,
-                                    const UpdatePacker<T>& exact) const {
+  [[nodiscard]] Update<T> hand_over(int child, Update<T> made, const UpdatePacker<T>& packer) const {
     const UpdateRoute route = route_of(child);
+    if (route.bundles().empty()) return made;
     Update<T> kept(route.tiling(), triangles_);
     const auto own = [&](const Bundle& bundle) { return bundle.from == teams_.process(); };
     for_batches(route, own, [&](std::span<Packed> batch) {
+      make_room(route, batch, kept);
       run_tasks(batch.size(), [&](std::size_t k) {
         const Bundle& bundle = route.bundles()[batch[k].number];
-        batch[k].bytes = pack(route, bundle, made, bundle.to == bundle.from ? exact : for_others);
+        if (bundle.to == bundle.from) return keep(route, bundle, made, kept);
+        batch[k].bytes = pack(route, bundle, made, packer);
       });
-      for (Packed& packed : batch) {
-        const Bundle& bundle = route.bundles()[packed.number];
+      for (auto& [number, bytes] : batch) {
+        const Bundle& bundle = route.bundles()[number];
         free_column(route, bundle, made);
-        if (bundle.to == bundle.from) continue;
-        teams_.send(bundle.to, {child, Teams::Content::bundle, packed.number}, std::exchange(packed.bytes, {}));
+        if (bundle.to != bundle.from) teams_.send(bundle.to, {child, Teams::Content::bundle, number}, std::move(bytes));
       }
-      unpack(route, batch, kept);
     });
     return kept;
   }
@@ -76,7 +76,12 @@ class TeamInputs {
       for (auto& [number, bytes] : batch) {
         bytes = teams_.receive(route.bundles()[number].from, {child, Teams::Content::bundle, number});
       }
-      unpack(route, batch, kept);
+      make_room(route, batch, kept);
+      run_tasks(batch.size(), [&](std::size_t k) {
+        BytesReader reader(batch[k].bytes);
+        for_blocks(route, route.bundles()[batch[k].number],
+                   [&](const BlockPlace& place) { UpdatePacker<T>::read(reader, place.in(kept, &Piece::new_tile)); });
+      });
     });
     return kept;
   }
@@ -88,6 +93,21 @@ class TeamInputs {
   struct Packed {
     int number = 0;
     Bytes bytes = {};
+  };
+
+  struct BlockPlace {
+    int triangle;
+    Piece row;
+    Piece column;
+
+    /// `tile` says which of the two tilings the update has.
+    [[nodiscard]] View<T> in(const Update<T>& update, int Piece::*tile) const {
+      const std::vector<int>& start = update.tiling.start;
+      return update.tiles(triangle, row.*tile, column.*tile)
+          .view()
+          .row_range(row.first - start[row.*tile], row.end - row.first)
+          .col_range(column.first - start[column.*tile], column.end - column.first);
+    }
   };
 
   [[nodiscard]] UpdateRoute route_of(int child) const {
@@ -106,21 +126,21 @@ class TeamInputs {
     }
   }
 
-  /// Calls visit(block, whether it is on the diagonal). `tile` says which of the two tilings the update has.
   template <class Visit>
-  void for_blocks(const UpdateRoute& route, const Bundle& bundle, const Update<T>& update, int Piece::*tile,
-                  const Visit& visit) const {
-    const Piece& column = route.piece(bundle.column);
-    const std::vector<int>& start = update.tiling.start;
+  void for_blocks(const UpdateRoute& route, const Bundle& bundle, const Visit& visit) const {
     for (int triangle = 0; triangle < triangles_; ++triangle) {
-      for (int k = bundle.first_row; k < bundle.end_row; ++k) {
-        const Piece& row = route.piece(k);
-        const View<T> whole = update.tiles(triangle, row.*tile, column.*tile).view();
-        visit(whole.row_range(row.first - start[row.*tile], row.end - row.first)
-                  .col_range(column.first - start[column.*tile], column.end - column.first),
-              k == bundle.column);
+      for (int row = bundle.first_row; row < bundle.end_row; ++row) {
+        visit(BlockPlace{triangle, route.piece(row), route.piece(bundle.column)});
       }
     }
+  }
+
+  void keep(const UpdateRoute& route, const Bundle& bundle, const Update<T>& made, const Update<T>& kept) const {
+    for_blocks(route, bundle, [&](const BlockPlace& place) {
+      const View<T> from = place.in(made, &Piece::old_tile);
+      const View<T> to = place.in(kept, &Piece::new_tile);
+      for (int i = 0; i < from.rows; ++i) std::copy_n(from.row(i), from.cols, to.row(i));
+    });
   }
 
   [[nodiscard]] Bytes pack(const UpdateRoute& route, const Bundle& bundle, const Update<T>& made,
@@ -128,8 +148,9 @@ class TeamInputs {
     BytesWriter writer;
     const std::size_t dense = bundle.entries * sizeof(T) + (bundle.end_row - bundle.first_row) * sizeof(int);
     if (packer.exact()) writer.reserve(triangles_ * dense + sizeof(Teams::Label));
-    for_blocks(route, bundle, made, &Piece::old_tile,
-               [&](View<T> block, bool on_diagonal) { packer.write(block, on_diagonal, writer); });
+    for_blocks(route, bundle, [&](const BlockPlace& place) {
+      packer.write(place.in(made, &Piece::old_tile), place.row.first == place.column.first, writer);
+    });
     return writer.take();
   }
 
@@ -152,17 +173,12 @@ class TeamInputs {
     }
   }
 
-  /// Those of the batch that have bytes.
-  void unpack(const UpdateRoute& route, std::span<const Packed> batch, Update<T>& kept) const {
+  /// For those of the batch that this process takes.
+  void make_room(const UpdateRoute& route, std::span<const Packed> batch, Update<T>& kept) const {
     for (const Packed& packed : batch) {
-      if (!packed.bytes.empty()) make_column(route.piece(route.bundles()[packed.number].column).new_tile, kept);
+      const Bundle& bundle = route.bundles()[packed.number];
+      if (bundle.to == teams_.process()) make_column(route.piece(bundle.column).new_tile, kept);
     }
-    run_tasks(batch.size(), [&](std::size_t k) {
-      if (batch[k].bytes.empty()) return;
-      BytesReader reader(batch[k].bytes);
-      for_blocks(route, route.bundles()[batch[k].number], kept, &Piece::new_tile,
-                 [&](View<T> block, bool /*on_diagonal*/) { UpdatePacker<T>::read(reader, block); });
-    });
   }
 
   Teams& teams_;

@@ -16,6 +16,8 @@ UpdateRoute::UpdateRoute(const Layout& layout, const PlaneTree& tree, const Owne
                          std::span<const SharedFront> shared, int child) {
   const SharedFront* makers = find_shared(shared, child);
   const SharedFront& takers = *find_shared(shared, tree[child].parent);
+  const bool made_alone = makers == nullptr || makers->processes == 1;
+  if (made_alone && takers.processes == 1 && takers.owner() == ownership.owner(child)) return;
   const FrontTiling below = cut_front(layout, tree, child, rule);
   cut(below.tiling.from(below.plane_tiles), tree.in_parent(child), cut_front(layout, tree, takers.plane, rule).tiling);
   for (int column = 0; column < std::ssize(pieces_); ++column) {

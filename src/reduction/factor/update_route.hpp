@@ -38,7 +38,7 @@ class UpdateRoute {
   /// The new one.
   [[nodiscard]] const Tiling& tiling() const { return tiling_; }
   [[nodiscard]] const Piece& piece(int number) const { return pieces_[number]; }
-  /// By column, and from the top.
+  /// By column, and from the top. There are none if the whole update stays on one process, as it is.
   [[nodiscard]] std::span<const Bundle> bundles() const { return bundles_; }
 
  private:
