@@ -66,11 +66,10 @@ TEST(Distributed, TeamsMakeTheFactorsOfOneProcess) {
                              {4});
 }
 
-TEST(Distributed, UpdatesAreCompressedBetweenMachinesAndIterateAlike) {
-  const Grid grid{30, 28, 26};
-  const auto a = with_flow(diffusion(grid), grid, 1.0);
+template <Scalar T>
+void expect_fewer_bytes_between_machines(const Entries<T>& a) {
   const Options options{.eps = 1e-2, .threads = 1, .ordering = Ordering::dissection};
-  const auto b = a.times(random_vector(a.n));
+  const auto b = a.times(random_vector<T>(a.n));
   const Report alone = Solver(a.csr(), options).solve(b).report;
   on_processes({5}, [&](const World& world) {
     const RowRun run = uneven_run(a.n, *world);
@@ -83,6 +82,12 @@ TEST(Distributed, UpdatesAreCompressedBetweenMachinesAndIterateAlike) {
     };
     EXPECT_LE(bytes_sent(std::make_shared<OnSeparateMachines>(world)), 0.8 * bytes_sent(world));
   });
+}
+
+TEST(Distributed, UpdatesAreCompressedBetweenMachinesAndIterateAlike) {
+  const Grid grid{30, 28, 26};
+  expect_fewer_bytes_between_machines(diffusion(grid));
+  expect_fewer_bytes_between_machines(with_flow(diffusion<Complex>(grid), grid, {1, 0.5}));
 }
 
 TEST(Distributed, AnyMatrixIsOrderedWithoutHintsAsOnOneProcess) {
