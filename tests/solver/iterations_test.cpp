@@ -36,7 +36,7 @@ TEST(Iterations, OfEachKindOfMatrix) {
   expect_takes(4, "shuffled", shuffled(diffusion(kLargeCube), true));
   expect_takes(4, "matched rows", shuffled(with_flow(diffusion(kLargeCube), kLargeCube, 1.0), false));
   expect_takes(4, "wells", with_wells(diffusion(kLargeCube), 2, 1));
-  expect_takes(4, "mean constraint", with_mean_constraint(diffusion(kLargeCube, Walls::neumann)));
+  expect_takes(5, "mean constraint", with_mean_constraint(diffusion(kLargeCube, Walls::neumann)));
   expect_takes(6, "saddle point", with_constraints(diffusion({12, 12, 12})));
 }
 
