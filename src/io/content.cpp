@@ -177,7 +177,7 @@ void check_starts(const std::vector<Offset>& start, Offset base, Offset entries)
 }
 
 std::vector<Index> expand_starts(const std::vector<Offset>& start, Interval lines) {
-  const Offset end = std::min(lines.end, std::ssize(start) - 1);
+  const Offset end = std::min<Offset>(lines.end, std::ssize(start) - 1);
   std::vector<Index> index;
   reserve_large(index, start[end] - start[lines.first]);
   for (Offset i = lines.first; i < end; ++i) index.resize(start[i + 1] - start[lines.first], static_cast<Index>(i));
